@@ -1,0 +1,104 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * Between records in memory and one record per lane.
+ *
+ * LANES records of n floats form a matrix to transpose. Zipping the two halves of all n * LANES
+ * values doubles each index modulo n * LANES - 1, and the transpose multiplies it by LANES. So
+ * log2(LANES) zips transpose records of any even size, and so do log2(n) unzips if that is whole.
+ */
+#ifndef PCMB_SIMD_LANES_H
+#define PCMB_SIMD_LANES_H
+
+#include "simd/vector.h"
+
+#include <stddef.h>
+
+/** Samples this large are not signal, and their squares would overflow. */
+#define LANES_SAMPLE_LIMIT 1e15F
+
+SIMD_INLINE void lanes_shuffle(vf* rows, vf* spare, int n, bool zip, int rounds)
+{
+    vf* from = rows;
+    vf* to = spare;
+#pragma GCC unroll 4
+    for (int round = 0; round < rounds; round++) {
+#pragma GCC unroll 16
+        for (int i = 0; i < n / 2; i++) {
+            if (zip) {
+                to[2 * i] = vf_zip_low(from[i], from[n / 2 + i]);
+                to[2 * i + 1] = vf_zip_high(from[i], from[n / 2 + i]);
+            } else {
+                to[i] = vf_evens(from[2 * i], from[2 * i + 1]);
+                to[n / 2 + i] = vf_odds(from[2 * i], from[2 * i + 1]);
+            }
+        }
+        vf* done = to;
+        to = from;
+        from = done;
+    }
+    if (from != rows)
+        for (int i = 0; i < n; i++)
+            rows[i] = from[i];
+}
+
+SIMD_INLINE void lanes_transpose(vf* rows, vf* spare, int n, bool to_lanes)
+{
+    if (n < LANES && (n & (n - 1)) == 0)
+        lanes_shuffle(rows, spare, n, !to_lanes, __builtin_ctz((unsigned)n));
+    else
+        lanes_shuffle(rows, spare, n, to_lanes, __builtin_ctz(LANES));
+}
+
+/**
+ * Reads up to LANES records so that rows[j][lane] = records[lane * n + j]. Lanes past `count` are
+ * 0.
+ *
+ * @param n      floats in a record; even
+ * @param spare  n vectors of scratch
+ */
+SIMD_INLINE void lanes_load(const float* records, size_t count, int n, vf* rows, vf* spare)
+{
+    if (count >= LANES) {
+#pragma GCC unroll 32
+        for (int i = 0; i < n; i++)
+            rows[i] = vf_load(records + (ptrdiff_t)i * LANES);
+    } else {
+        memset(rows, 0, n * sizeof(vf));
+        memcpy(rows, records, count * n * sizeof(float));
+    }
+    lanes_transpose(rows, spare, n, true);
+}
+
+/** The inverse of lanes_load(), for the first `count` lanes. It overwrites `rows`. */
+SIMD_INLINE void lanes_store(float* records, size_t count, int n, vf* rows, vf* spare)
+{
+    lanes_transpose(rows, spare, n, false);
+    if (count >= LANES) {
+#pragma GCC unroll 32
+        for (int i = 0; i < n; i++)
+            vf_store(records + (ptrdiff_t)i * LANES, rows[i]);
+    } else {
+        memcpy(records, rows, count * n * sizeof(float));
+    }
+}
+
+/** Zeroes what is NaN or past LANES_SAMPLE_LIMIT, and tells whether there was any. */
+SIMD_INLINE bool lanes_sanitize(vf* rows, int n)
+{
+    const vf limit = vf_set(LANES_SAMPLE_LIMIT);
+    vf energy = {0};
+#pragma GCC unroll 32
+    for (int i = 0; i < n; i++)
+        energy += rows[i] * rows[i];
+    if (vm_all(vf_less(energy, limit * limit)))
+        return false;
+    bool found = false;
+    for (int i = 0; i < n; i++) {
+        const vm sound = vf_less(vf_abs(rows[i]), limit);
+        found |= !vm_all(sound);
+        rows[i] = vf_select(sound, rows[i], vf_set(0));
+    }
+    return found;
+}
+
+#endif

@@ -1,0 +1,113 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * The vector layer: LANES floats or 32-bit integers, for *.simd.c files only.
+ *
+ * Arithmetic, shifts and indexing are the compiler's vector operators. This file adds what those
+ * lack. Each instruction set supplies the few operations in its own header.
+ */
+#ifndef PCMB_SIMD_VECTOR_H
+#define PCMB_SIMD_VECTOR_H
+
+#include "simd/dispatch.h"
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <string.h>
+
+/* Kernels are written for any size and inlined with constant ones, which unrolls them. */
+#define SIMD_INLINE static inline __attribute__((always_inline))
+
+#if defined(SIMD_IS_avx512)
+#define LANES 16
+#define EACH_LANE(f)                                                                               \
+    f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7), f(8), f(9), f(10), f(11), f(12), f(13), f(14), \
+        f(15)
+#elif defined(SIMD_IS_avx2)
+#define LANES 8
+#define EACH_LANE(f) f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7)
+#else
+#define LANES 4
+#define EACH_LANE(f) f(0), f(1), f(2), f(3)
+#endif
+
+typedef float vf __attribute__((vector_size(4 * LANES)));
+typedef int32_t vi __attribute__((vector_size(4 * LANES)));
+typedef uint32_t vu __attribute__((vector_size(4 * LANES)));
+
+/*
+ * From the set's header:
+ *   vm                      a mask of lanes; combine masks with & and |
+ *   vf_less(a, b)           false where either is NaN
+ *   vf_select(m, yes, no)
+ *   vm_any(m), vm_all(m)
+ *   vf_min, vf_max          for numbers; what they make of NaN differs between sets
+ *   vf_sqrt
+ *   vf_round                to the nearest whole number, for magnitudes below 2^22
+ */
+#if defined(SIMD_IS_avx512)
+#include "simd/vector_avx512.h"
+#elif defined(SIMD_IS_avx2)
+#include "simd/vector_avx2.h"
+#elif defined(SIMD_IS_neon)
+#include "simd/vector_neon.h"
+#else
+#include "simd/vector_generic.h"
+#endif
+
+SIMD_INLINE vf vf_set(float value)
+{
+    return value - (vf){0};
+}
+
+SIMD_INLINE vf vf_load(const float* from)
+{
+    vf value;
+    memcpy(&value, from, sizeof value);
+    return value;
+}
+
+SIMD_INLINE void vf_store(float* to, vf value)
+{
+    memcpy(to, &value, sizeof value);
+}
+
+SIMD_INLINE vf vf_abs(vf value)
+{
+    return (vf)((vi)value & INT32_MAX);
+}
+
+#define LANE_SELF(i) (i)
+#define LANE_ZIP_LOW(i) ((i) / 2 + (i) % 2 * LANES)
+#define LANE_ZIP_HIGH(i) (LANE_ZIP_LOW(i) + LANES / 2)
+#define LANE_EVEN(i) (2 * (i))
+#define LANE_ODD(i) (2 * (i) + 1)
+
+/** 0, 1, 2, ... */
+SIMD_INLINE vi vi_lane_numbers(void)
+{
+    return (vi){EACH_LANE(LANE_SELF)};
+}
+
+/** a0, b0, a1, b1, ... from the lower halves. */
+SIMD_INLINE vf vf_zip_low(vf a, vf b)
+{
+    return __builtin_shufflevector(a, b, EACH_LANE(LANE_ZIP_LOW));
+}
+
+SIMD_INLINE vf vf_zip_high(vf a, vf b)
+{
+    return __builtin_shufflevector(a, b, EACH_LANE(LANE_ZIP_HIGH));
+}
+
+/** a0, a2, ..., b0, b2, ... */
+SIMD_INLINE vf vf_evens(vf a, vf b)
+{
+    return __builtin_shufflevector(a, b, EACH_LANE(LANE_EVEN));
+}
+
+SIMD_INLINE vf vf_odds(vf a, vf b)
+{
+    return __builtin_shufflevector(a, b, EACH_LANE(LANE_ODD));
+}
+
+#endif

@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The AVX-512 part of simd/vector.h, which documents it. */
+#ifndef PCMB_SIMD_VECTOR_AVX512_H
+#define PCMB_SIMD_VECTOR_AVX512_H
+
+#include <immintrin.h>
+
+typedef __mmask16 vm;
+
+SIMD_INLINE vm vf_less(vf a, vf b)
+{
+    return _mm512_cmp_ps_mask(a, b, _CMP_LT_OQ);
+}
+
+SIMD_INLINE vf vf_select(vm mask, vf yes, vf no)
+{
+    return _mm512_mask_blend_ps(mask, no, yes);
+}
+
+SIMD_INLINE bool vm_any(vm mask)
+{
+    return mask != 0;
+}
+
+SIMD_INLINE bool vm_all(vm mask)
+{
+    return mask == 0xffff;
+}
+
+SIMD_INLINE vf vf_min(vf a, vf b)
+{
+    return _mm512_min_ps(a, b);
+}
+
+SIMD_INLINE vf vf_max(vf a, vf b)
+{
+    return _mm512_max_ps(a, b);
+}
+
+SIMD_INLINE vf vf_sqrt(vf value)
+{
+    return _mm512_sqrt_ps(value);
+}
+
+SIMD_INLINE vf vf_round(vf value)
+{
+    return _mm512_roundscale_ps(value, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);
+}
+
+#endif
