@@ -1,0 +1,27 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+set(package "${PROJECT_BINARY_DIR}/python/gnuradio/pcmb")
+configure_file("${PROJECT_SOURCE_DIR}/cmake/build_tree_init.py.in" "${package}/__init__.py" @ONLY)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS bindings/*.cc)
+if(sources AND TARGET gnuradio-pcmb)
+    Python3_add_library(pcmb_python MODULE WITH_SOABI ${sources})
+    target_link_libraries(pcmb_python PRIVATE gnuradio-pcmb pybind11::headers)
+    # Bindings do no per-sample work, and optimising them doubles their compile time. The export
+    # list keeps their unoptimised copies of templates from standing in for the libraries' own.
+    target_compile_options(pcmb_python PRIVATE -O0)
+    target_link_options(pcmb_python PRIVATE
+        "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
+    target_precompile_headers(pcmb_python PRIVATE ${PCMB_BINDING_HEADERS})
+    set_target_properties(pcmb_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${package}")
+endif()
+
+if(PCMB_WITH_TESTS)
+    file(GLOB tests CONFIGURE_DEPENDS tests/test_*.py)
+    foreach(test IN LISTS tests)
+        get_filename_component(name "${test}" NAME_WE)
+        string(REGEX REPLACE "^test_" "python/" name ${name})
+        add_test(NAME ${name} COMMAND Python3::Interpreter -m pytest -q "${test}")
+        set_tests_properties(${name} PROPERTIES
+            ENVIRONMENT "PCMB_BUILD_DIR=${PROJECT_BINARY_DIR}" TIMEOUT 900)
+    endforeach()
+endif()
