@@ -12,7 +12,10 @@ typedef enum {
     PCMB_FROM_COMBINED,    /**< the output of pcmb_combine(): the detector splits as it reads */
 } pcmb_detector_input;
 
-/** Node budgets with a special meaning. Any other is the most nodes that one search may visit. */
+/**
+ * Node budgets with a special meaning. Any positive one is the number of nodes after which a search
+ * stops backtracking. By default searches are exact below D = 6.
+ */
 enum { PCMB_BUDGET_DEFAULT = 0, PCMB_BUDGET_NONE = -1 };
 
 /** Zero gives every default. */
@@ -20,6 +23,13 @@ typedef struct {
     pcmb_detector_input input;
     int64_t node_budget;
     float llr_limit; /**< clips LLRs to this magnitude; 0 does not clip */
+
+    /**
+     * If not NULL, the detecting thread asks this now and then during long searches. On true the
+     * call ends soon: it counts what is left as cut short, and gives guesses or zeros for it.
+     */
+    bool (*should_stop)(void* context);
+    void* context;
 } pcmb_detector_config;
 
 typedef struct pcmb_detector pcmb_detector;
@@ -61,12 +71,6 @@ PCMB_API pcmb_status pcmb_detect_soft(pcmb_detector* detector, const pcmb_comple
 
 /** How many searches the budget has cut short since the detector was created. */
 PCMB_API uint64_t pcmb_detector_searches_cut(const pcmb_detector* detector);
-
-/**
- * Makes a long search give up, and later ones too until it is called with false. This is the one
- * call that another thread may make while the detector works.
- */
-PCMB_API void pcmb_detector_interrupt(pcmb_detector* detector, bool interrupted);
 
 PCMB_END_DECLS
 

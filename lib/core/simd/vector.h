@@ -38,8 +38,11 @@ typedef uint32_t vu __attribute__((vector_size(4 * LANES)));
  * From the set's header:
  *   vm                      a mask of lanes; combine masks with & and |
  *   vf_less(a, b)           false where either is NaN
+ *   vi_less(a, b)
  *   vf_select(m, yes, no)
  *   vm_any(m), vm_all(m)
+ *   vm_bits(m)              bit i is lane i
+ *   vi_lookup(table, i)     table[i] in each lane
  *   vf_min, vf_max          for numbers; what they make of NaN differs between sets
  *   vf_sqrt
  *   vf_round                to the nearest whole number, for magnitudes below 2^22
@@ -74,6 +77,33 @@ SIMD_INLINE void vf_store(float* to, vf value)
 SIMD_INLINE vf vf_abs(vf value)
 {
     return (vf)((vi)value & INT32_MAX);
+}
+
+SIMD_INLINE vi vi_set(int32_t value)
+{
+    return value + (vi){0};
+}
+
+SIMD_INLINE vi vi_select(vm mask, vi yes, vi no)
+{
+    return (vi)vf_select(mask, (vf)yes, (vf)no);
+}
+
+/** Rounds toward zero. */
+SIMD_INLINE vi vi_from_floats(vf value)
+{
+    return __builtin_convertvector(value, vi);
+}
+
+SIMD_INLINE vf vf_from_ints(vi value)
+{
+    return __builtin_convertvector(value, vf);
+}
+
+/** `value`, negated in the lanes where `sign` has its sign bit set. */
+SIMD_INLINE vf vf_times_sign(vf value, vf sign)
+{
+    return (vf)((vi)value ^ ((vi)sign & INT32_MIN));
 }
 
 #define LANE_SELF(i) (i)

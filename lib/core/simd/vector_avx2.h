@@ -47,4 +47,19 @@ SIMD_INLINE vf vf_round(vf value)
     return _mm256_round_ps(value, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);
 }
 
+SIMD_INLINE vm vi_less(vi a, vi b)
+{
+    return a < b;
+}
+
+SIMD_INLINE unsigned vm_bits(vm mask)
+{
+    return (unsigned)_mm256_movemask_ps((vf)mask);
+}
+
+SIMD_INLINE vi vi_lookup(const int32_t* table, vi index)
+{
+    return (vi)_mm256_i32gather_epi32(table, (__m256i)index, sizeof *table);
+}
+
 #endif

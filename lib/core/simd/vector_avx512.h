@@ -47,4 +47,19 @@ SIMD_INLINE vf vf_round(vf value)
     return _mm512_roundscale_ps(value, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);
 }
 
+SIMD_INLINE vm vi_less(vi a, vi b)
+{
+    return _mm512_cmpgt_epi32_mask((__m512i)b, (__m512i)a);
+}
+
+SIMD_INLINE unsigned vm_bits(vm mask)
+{
+    return mask;
+}
+
+SIMD_INLINE vi vi_lookup(const int32_t* table, vi index)
+{
+    return (vi)_mm512_i32gather_epi32((__m512i)index, table, sizeof *table);
+}
+
 #endif

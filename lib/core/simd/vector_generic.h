@@ -48,4 +48,19 @@ SIMD_INLINE vf vf_round(vf value)
     return (value + 12582912.0F) - 12582912.0F;
 }
 
+SIMD_INLINE vm vi_less(vi a, vi b)
+{
+    return a < b;
+}
+
+SIMD_INLINE unsigned vm_bits(vm mask)
+{
+    return (mask[0] & 1) | (mask[1] & 2) | (mask[2] & 4) | (mask[3] & 8);
+}
+
+SIMD_INLINE vi vi_lookup(const int32_t* table, vi index)
+{
+    return (vi){table[index[0]], table[index[1]], table[index[2]], table[index[3]]};
+}
+
 #endif

@@ -47,4 +47,19 @@ SIMD_INLINE vf vf_round(vf value)
     return vrndnq_f32(value);
 }
 
+SIMD_INLINE vm vi_less(vi a, vi b)
+{
+    return (vm)(a < b);
+}
+
+SIMD_INLINE unsigned vm_bits(vm mask)
+{
+    return vaddvq_u32(mask & (vm){1, 2, 4, 8});
+}
+
+SIMD_INLINE vi vi_lookup(const int32_t* table, vi index)
+{
+    return (vi){table[index[0]], table[index[1]], table[index[2]], table[index[3]]};
+}
+
 #endif
