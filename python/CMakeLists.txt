@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 set(package "${PROJECT_BINARY_DIR}/python/gnuradio/pcmb")
 configure_file("${PROJECT_SOURCE_DIR}/cmake/build_tree_init.py.in" "${package}/__init__.py" @ONLY)
+configure_file("${PROJECT_SOURCE_DIR}/cmake/build_facts.py.in" "${package}/_build.py" @ONLY)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS bindings/*.cc)
 if(sources AND TARGET gnuradio-pcmb)
