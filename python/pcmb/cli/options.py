@@ -236,7 +236,7 @@ def schemes(args: Namespace) -> list[Choice]:
     for name in scheme_names(args, wanted):
         family = SCHEMES[name]
         code = wanted if wanted in family.codes else family.codes[0]
-        settings = {"dim": dim, "code": code, "beamform": name != "pc"}
+        settings: dict[str, Any] = {"dim": dim, "code": code, "beamform": name != "pc"}
         label = family.uncoded_label if args.rate == "none" else family.coded_label
         if code != family.codes[0]:
             label += f", code {code}"

@@ -49,7 +49,7 @@ def between(low: float, high: float = math.inf) -> Callable[[str], float]:
 def integer(low: int = 0, high: int = 2**63 - 1) -> Callable[[str], int]:
     """A whole number, also as 1e6, 10k or 0x2a."""
     def read(text: str) -> int:
-        value = int(text, 16) if re.fullmatch(r"0[xX][0-9a-fA-F]+", text) else exact(text)
+        value = Decimal(int(text, 16)) if re.fullmatch(r"0[xX][\da-fA-F]+", text) else exact(text)
         if value != int(value) or not low <= value <= high:
             raise ArgumentTypeError(f"{text} is not a whole number from {low} to {high}")
         return int(value)
