@@ -35,8 +35,11 @@ typedef struct pcmb_scheme pcmb_scheme;
 PCMB_API pcmb_scheme* pcmb_scheme_create(const pcmb_scheme_config* config, pcmb_error* error);
 PCMB_API void pcmb_scheme_destroy(pcmb_scheme* scheme);
 
-/** The settings with defaults filled in. Its pointers live as long as the scheme. */
+/** Settings that make this scheme again. Their pointers live as long as the scheme. */
 PCMB_API pcmb_scheme_config pcmb_scheme_describe(const pcmb_scheme* scheme);
+
+/** G as [D][D], row after row, for any code. It lives as long as the scheme. */
+PCMB_API const pcmb_complex* pcmb_scheme_generator(const pcmb_scheme* scheme);
 
 PCMB_API int pcmb_scheme_dim(const pcmb_scheme* scheme);
 

@@ -13,6 +13,7 @@ typedef struct {
     size_t count;      /**< K, or 1 if no override differs by matrix */
     pcmb_buffer codes; /**< thread_code[distinct] */
     pcmb_buffer index; /**< uint16_t[count], into `codes` */
+    pcmb_buffer keys;  /**< uint64_t[distinct], from pcmb_override_key() */
 } code_set;
 
 /** Starts with the scheme's own code. Release the set even if this fails. */

@@ -45,4 +45,7 @@ struct pcmb_scheme {
 /** Derives the other fields from `modulation` and `G`. */
 void pcmb_thread_code_complete(thread_code* code, int dim);
 
+/** The [size][size] generator that a kind of code uses on so many modes. */
+void pcmb_family_generator(pcmb_code family, int size, pcmb_complex g, pcmb_complex* G);
+
 #endif
