@@ -29,7 +29,7 @@ PCMB_API const char* pcmb_rate_name(pcmb_rate rate);
 typedef struct {
     pcmb_rate rate;
     size_t frame_bits; /**< information bits, from 1 to PCMB_MAX_FRAME_BITS */
-    size_t multiple;   /**< the block is padded to a multiple of this, such as a codeword's bits */
+    size_t multiple;   /**< pad to a multiple of this, such as a codeword; in the same range */
     uint64_t seed;     /**< of the interleaver */
 } pcmb_bicm_config;
 
@@ -42,7 +42,7 @@ PCMB_API pcmb_bicm_encoder* pcmb_bicm_encoder_create(const pcmb_bicm_config* con
                                                      pcmb_error* error);
 PCMB_API void pcmb_bicm_encoder_destroy(pcmb_bicm_encoder* encoder);
 
-/** Changes the shape. It costs nothing if the shape is the same, and keeps the old on failure. */
+/** Changes the shape, or keeps the old on failure. The last 8 shapes cost nothing to recall. */
 PCMB_API pcmb_status pcmb_bicm_encoder_configure(pcmb_bicm_encoder* encoder,
                                                  const pcmb_bicm_config* config, pcmb_error* error);
 
@@ -59,7 +59,7 @@ PCMB_API pcmb_bicm_decoder* pcmb_bicm_decoder_create(const pcmb_bicm_config* con
                                                      pcmb_error* error);
 PCMB_API void pcmb_bicm_decoder_destroy(pcmb_bicm_decoder* decoder);
 
-/** Changes the shape. It costs nothing if the shape is the same, and keeps the old on failure. */
+/** Changes the shape, or keeps the old on failure. The last 8 shapes cost nothing to recall. */
 PCMB_API pcmb_status pcmb_bicm_decoder_configure(pcmb_bicm_decoder* decoder,
                                                  const pcmb_bicm_config* config, pcmb_error* error);
 

@@ -1,0 +1,108 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * The vector layer for 16-bit integers, for *.simd.c files only. A vector holds SHORTS of them.
+ *
+ *   vs_min(a, b)
+ *   vs_evens(a, b)      a0, a2, ..., b0, b2, ...
+ *   vs_odds(a, b)
+ *   vs_less_bits(a, b)  compares SHORT_GROUPS vectors, 32 values; bit i is set if a[i] < b[i]
+ */
+#ifndef PCMB_SIMD_SHORTS_H
+#define PCMB_SIMD_SHORTS_H
+
+#include "simd/vector.h"
+
+enum { SHORTS = 2 * LANES, SHORT_GROUPS = 32 / SHORTS };
+
+typedef int16_t vs __attribute__((vector_size(2 * SHORTS)));
+
+/** One 16-bit integer for each float lane. */
+typedef int16_t vs_half __attribute__((vector_size(2 * LANES)));
+
+#define SHORT_EVENS(i) (4 * (i)), (4 * (i) + 2)
+#define SHORT_ODDS(i) (4 * (i) + 1), (4 * (i) + 3)
+
+SIMD_INLINE vs vs_set(int16_t value)
+{
+    return value + (vs){0};
+}
+
+SIMD_INLINE vs vs_evens(vs a, vs b)
+{
+    return __builtin_shufflevector(a, b, EACH_LANE(SHORT_EVENS));
+}
+
+SIMD_INLINE vs vs_odds(vs a, vs b)
+{
+    return __builtin_shufflevector(a, b, EACH_LANE(SHORT_ODDS));
+}
+
+#if defined(SIMD_IS_avx512)
+
+SIMD_INLINE vs vs_min(vs a, vs b)
+{
+    return (vs)_mm512_min_epi16((__m512i)a, (__m512i)b);
+}
+
+SIMD_INLINE uint32_t vs_less_bits(const vs* a, const vs* b)
+{
+    return _mm512_cmplt_epi16_mask((__m512i)a[0], (__m512i)b[0]);
+}
+
+#elif defined(SIMD_IS_avx2)
+
+SIMD_INLINE vs vs_min(vs a, vs b)
+{
+    return (vs)_mm256_min_epi16((__m256i)a, (__m256i)b);
+}
+
+SIMD_INLINE uint32_t vs_less_bits(const vs* a, const vs* b)
+{
+    const __m256i bytes = _mm256_packs_epi16((__m256i)(a[0] < b[0]), (__m256i)(a[1] < b[1]));
+    return (uint32_t)_mm256_movemask_epi8(_mm256_permute4x64_epi64(bytes, 0xd8));
+}
+
+#elif defined(SIMD_IS_neon)
+
+SIMD_INLINE vs vs_min(vs a, vs b)
+{
+    return vminq_s16(a, b);
+}
+
+SIMD_INLINE uint32_t vs_less_bits(const vs* a, const vs* b)
+{
+    const uint8x16_t weights = {1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128};
+    const uint8x16_t low = vuzp1q_u8((uint8x16_t)(a[0] < b[0]), (uint8x16_t)(a[1] < b[1]));
+    const uint8x16_t high = vuzp1q_u8((uint8x16_t)(a[2] < b[2]), (uint8x16_t)(a[3] < b[3]));
+    uint8x16_t sums = vpaddq_u8(low & weights, high & weights);
+    sums = vpaddq_u8(sums, sums);
+    return vgetq_lane_u32((uint32x4_t)vpaddq_u8(sums, sums), 0);
+}
+
+#else
+
+SIMD_INLINE vs vs_min(vs a, vs b)
+{
+    vs least;
+    for (int i = 0; i < SHORTS; i++)
+        least[i] = (int16_t)(a[i] < b[i] ? a[i] : b[i]);
+    return least;
+}
+
+SIMD_INLINE uint32_t vs_less_bits(const vs* a, const vs* b)
+{
+    typedef uint64_t words __attribute__((vector_size(sizeof(vs))));
+    const vs weights = {1, 2, 4, 8, 16, 32, 64, 128};
+    uint32_t bits = 0;
+    for (int i = 0; i < SHORT_GROUPS; i += 2) {
+        const words set =
+            (words)(((a[i] < b[i]) & weights) | ((a[i + 1] < b[i + 1]) & (weights << 8)));
+        /* The product gathers the sum of a word's four values at its top. */
+        bits |= (uint32_t)((set[0] | set[1]) * 0x0001000100010001U >> 48) << (SHORTS * i);
+    }
+    return bits;
+}
+
+#endif
+
+#endif
