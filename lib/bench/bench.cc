@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bench.h"
+
+#include <algorithm>
+#include <ctime>
+
+namespace bench
+{
+namespace
+{
+
+constexpr double TURN_SECONDS = 0.002;
+constexpr int FEWEST_ROUNDS = 3;
+
+double cpu_seconds()
+{
+    timespec now{};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+}
+
+double time_calls(const job& timed, size_t calls)
+{
+    const double start = cpu_seconds();
+    for (size_t i = 0; i < calls; i++)
+        timed.run();
+    return cpu_seconds() - start;
+}
+
+/** Also warms the caches. */
+size_t calls_in_a_turn(const job& timed)
+{
+    size_t calls = 1;
+    while (time_calls(timed, calls) < TURN_SECONDS / 2)
+        calls *= 2;
+    return calls;
+}
+
+std::map<std::string, std::function<row()>>& registry()
+{
+    static std::map<std::string, std::function<row()>> rows;
+    return rows;
+}
+
+} // namespace
+
+std::vector<double> rates(const std::vector<job>& jobs, double seconds)
+{
+    std::vector<size_t> calls(jobs.size());
+    std::transform(jobs.begin(), jobs.end(), calls.begin(), calls_in_a_turn);
+    std::vector<double> best(jobs.size());
+    const double end = cpu_seconds() + seconds * effort();
+    for (int round = 0; round < FEWEST_ROUNDS || cpu_seconds() < end; round++) {
+        for (size_t i = 0; i < jobs.size(); i++) {
+            const double work = jobs[i].work * static_cast<double>(calls[i]);
+            best[i] = std::max(best[i], work / time_calls(jobs[i], calls[i]));
+        }
+    }
+    return best;
+}
+
+row compare(const job& ours, const std::string& peer, const std::vector<job>& ways)
+{
+    std::vector<job> jobs = ways;
+    jobs.push_back(ours);
+    const std::vector<double> measured = rates(jobs);
+    row result;
+    result.value = measured.back() / 1e6;
+    if (!ways.empty()) {
+        result.peer = peer;
+        result.peer_value = *std::max_element(measured.begin(), measured.end() - 1) / 1e6;
+    }
+    return result;
+}
+
+void add(const std::string& name, std::function<row()> measure)
+{
+    registry().emplace(name, std::move(measure));
+}
+
+const std::map<std::string, std::function<row()>>& benchmarks()
+{
+    return registry();
+}
+
+double& effort()
+{
+    static double factor = 1;
+    return factor;
+}
+
+} // namespace bench
