@@ -70,15 +70,79 @@ SIMD_INLINE void lanes_load(const float* records, size_t count, int n, vf* rows,
 }
 
 /** The inverse of lanes_load(), for the first `count` lanes. It overwrites `rows`. */
-SIMD_INLINE void lanes_store(float* records, size_t count, int n, vf* rows, vf* spare)
+SIMD_INLINE void lanes_store(void* records, size_t count, int n, vf* rows, vf* spare)
 {
     lanes_transpose(rows, spare, n, false);
     if (count >= LANES) {
 #pragma GCC unroll 32
         for (int i = 0; i < n; i++)
-            vf_store(records + (ptrdiff_t)i * LANES, rows[i]);
+            vf_store((char*)records + i * sizeof(vf), rows[i]);
     } else {
         memcpy(records, rows, count * n * sizeof(float));
+    }
+}
+
+/** Reads n floats from each of LANES records, so that rows[j][lane] is float j of record
+ * picks[lane]. */
+SIMD_INLINE void lanes_gather_spaced(const void* records, const size_t* picks, size_t spacing,
+                                     int n, vf* rows)
+{
+    vf square[LANES];
+    if (n < LANES) {
+#pragma GCC unroll 16
+        for (int lane = 0; lane < LANES; lane++)
+            square[lane] = vf_load_first((const char*)records + picks[lane] * spacing, n);
+        vf_transpose(square);
+#pragma GCC unroll 16
+        for (int i = 0; i < LANES; i++)
+            if (i < n)
+                rows[i] = square[i];
+        return;
+    }
+    for (int done = 0; done < n; done += LANES) {
+        /* The last square may overlap the one before. */
+        const int first = done + LANES <= n ? done : n - LANES;
+        const char* from = (const char*)records + first * sizeof(float);
+#pragma GCC unroll 16
+        for (int lane = 0; lane < LANES; lane++)
+            square[lane] = vf_load(from + picks[lane] * spacing);
+        vf_transpose(square);
+#pragma GCC unroll 16
+        for (int i = 0; i < LANES; i++)
+            rows[first + i] = square[i];
+    }
+}
+
+/** The same for records of just n floats. */
+SIMD_INLINE void lanes_gather(const float* records, const size_t* picks, int n, vf* rows)
+{
+    lanes_gather_spaced(records, picks, n * sizeof(float), n, rows);
+}
+
+/**
+ * The inverse of lanes_gather(), for records of any size in bytes. Of lanes that pick the same
+ * record, the lowest wins.
+ *
+ * @param rows  is read up to the next multiple of LANES
+ */
+SIMD_INLINE void lanes_scatter(void* records, const size_t* picks, size_t bytes, const vf* rows)
+{
+    for (size_t done = 0; done < bytes; done += sizeof(vf), rows += LANES) {
+        vf square[LANES];
+#pragma GCC unroll 16
+        for (int i = 0; i < LANES; i++)
+            square[i] = rows[i];
+        vf_transpose(square);
+        char* to = (char*)records + done;
+        if (bytes - done >= sizeof(vf)) {
+#pragma GCC unroll 16
+            for (int lane = LANES - 1; lane >= 0; lane--)
+                vf_store(to + picks[lane] * bytes, square[lane]);
+        } else {
+#pragma GCC unroll 16
+            for (int lane = LANES - 1; lane >= 0; lane--)
+                vf_store_bytes(to + picks[lane] * bytes, square[lane], bytes - done);
+        }
     }
 }
 

@@ -11,6 +11,7 @@
 #include "simd/dispatch.h"
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -38,11 +39,11 @@ typedef uint32_t vu __attribute__((vector_size(4 * LANES)));
  * From the set's header:
  *   vm                      a mask of lanes; combine masks with & and |
  *   vf_less(a, b)           false where either is NaN
- *   vi_less(a, b)
+ *   vi_less, vi_equal
  *   vf_select(m, yes, no)
  *   vm_any(m), vm_all(m)
  *   vm_bits(m)              bit i is lane i
- *   vi_lookup(table, i)     table[i] in each lane
+ *   vi_lookup(table, i)     table[i] in each lane; vi_lookup_16 is faster, for 16 entries
  *   vf_min, vf_max          for numbers; what they make of NaN differs between sets
  *   vf_sqrt
  *   vf_round                to the nearest whole number, for magnitudes below 2^22
@@ -62,17 +63,40 @@ SIMD_INLINE vf vf_set(float value)
     return value - (vf){0};
 }
 
-SIMD_INLINE vf vf_load(const float* from)
+SIMD_INLINE vf vf_load(const void* from)
 {
     vf value;
     memcpy(&value, from, sizeof value);
     return value;
 }
 
-SIMD_INLINE void vf_store(float* to, vf value)
+SIMD_INLINE void vf_store(void* to, vf value)
 {
     memcpy(to, &value, sizeof value);
 }
+
+#if LANES == 4
+/** Reads fewer than LANES floats, and gives 0 for the rest. The wider sets have their own. */
+SIMD_INLINE vf vf_load_first(const void* from, int count)
+{
+    const float* values = from;
+    return (vf){values[0], count > 1 ? values[1] : 0, count > 2 ? values[2] : 0, 0};
+}
+#endif
+
+#if LANES < 16
+/** Writes less than a whole vector. AVX-512 has its own. */
+SIMD_INLINE void vf_store_bytes(void* to, vf value, size_t bytes)
+{
+    size_t done = 0;
+#pragma GCC unroll 5
+    for (size_t piece = sizeof value / 2; piece > 0; piece /= 2)
+        if (bytes & piece) {
+            memcpy((char*)to + done, (const char*)&value + done, piece);
+            done += piece;
+        }
+}
+#endif
 
 SIMD_INLINE vf vf_abs(vf value)
 {
@@ -138,6 +162,45 @@ SIMD_INLINE vf vf_evens(vf a, vf b)
 SIMD_INLINE vf vf_odds(vf a, vf b)
 {
     return __builtin_shufflevector(a, b, EACH_LANE(LANE_ODD));
+}
+
+#define LANE_QUAD_LOW(i) ((i) / 4 * 4 + (i) % 4 / 2 + (i) % 2 * LANES)
+#define LANE_QUAD_HIGH(i) (LANE_QUAD_LOW(i) + 2)
+#define LANE_EVEN_QUAD(i) ((i) / 4 * 8 + (i) % 4)
+#define LANE_ODD_QUAD(i) (LANE_EVEN_QUAD(i) + 4)
+
+/** Transposes LANES vectors: first each 4 x 4 tile, and then the tiles. Both kinds are cheap. */
+SIMD_INLINE void vf_transpose(vf* rows)
+{
+#pragma GCC unroll 4
+    for (int tile = 0; tile < LANES; tile += 4) {
+        vf* r = rows + tile;
+#pragma GCC unroll 2
+        for (int round = 0; round < 2; round++) {
+            const vf a = r[0];
+            const vf b = r[1];
+            r[0] = __builtin_shufflevector(a, r[2], EACH_LANE(LANE_QUAD_LOW));
+            r[1] = __builtin_shufflevector(a, r[2], EACH_LANE(LANE_QUAD_HIGH));
+            r[2] = __builtin_shufflevector(b, r[3], EACH_LANE(LANE_QUAD_LOW));
+            r[3] = __builtin_shufflevector(b, r[3], EACH_LANE(LANE_QUAD_HIGH));
+        }
+    }
+#if LANES > 4
+#pragma GCC unroll 2
+    for (int tiles = LANES / 4; tiles > 1; tiles /= 2) {
+        vf old[LANES];
+#pragma GCC unroll 16
+        for (int i = 0; i < LANES; i++)
+            old[i] = rows[i];
+#pragma GCC unroll 8
+        for (int i = 0; i < LANES / 2; i++) {
+            const vf* pair = old + LANE_EVEN_QUAD(i);
+            rows[i] = __builtin_shufflevector(pair[0], pair[4], EACH_LANE(LANE_EVEN_QUAD));
+            rows[LANES / 2 + i] =
+                __builtin_shufflevector(pair[0], pair[4], EACH_LANE(LANE_ODD_QUAD));
+        }
+    }
+#endif
 }
 
 #endif

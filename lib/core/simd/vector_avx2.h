@@ -62,4 +62,22 @@ SIMD_INLINE vi vi_lookup(const int32_t* table, vi index)
     return (vi)_mm256_i32gather_epi32(table, (__m256i)index, sizeof *table);
 }
 
+SIMD_INLINE vi vi_lookup_16(const int32_t* table, vi index)
+{
+    const vf low = _mm256_permutevar8x32_ps(_mm256_loadu_ps((const float*)table), (__m256i)index);
+    const vf high =
+        _mm256_permutevar8x32_ps(_mm256_loadu_ps((const float*)table + 8), (__m256i)index);
+    return (vi)vf_select(index > 7, high, low);
+}
+
+SIMD_INLINE vm vi_equal(vi a, vi b)
+{
+    return a == b;
+}
+
+SIMD_INLINE vf vf_load_first(const void* from, int count)
+{
+    return _mm256_maskload_ps(from, (__m256i)((vi){0, 1, 2, 3, 4, 5, 6, 7} < count));
+}
+
 #endif

@@ -62,4 +62,24 @@ SIMD_INLINE vi vi_lookup(const int32_t* table, vi index)
     return (vi)_mm512_i32gather_epi32((__m512i)index, table, sizeof *table);
 }
 
+SIMD_INLINE vi vi_lookup_16(const int32_t* table, vi index)
+{
+    return (vi)_mm512_permutexvar_epi32((__m512i)index, _mm512_loadu_si512(table));
+}
+
+SIMD_INLINE vm vi_equal(vi a, vi b)
+{
+    return _mm512_cmpeq_epi32_mask((__m512i)a, (__m512i)b);
+}
+
+SIMD_INLINE vf vf_load_first(const void* from, int count)
+{
+    return _mm512_maskz_loadu_ps((__mmask16)((1U << count) - 1), from);
+}
+
+SIMD_INLINE void vf_store_bytes(void* to, vf value, size_t bytes)
+{
+    _mm512_mask_storeu_epi8(to, _bzhi_u64(UINT64_MAX, bytes), (__m512i)value);
+}
+
 #endif

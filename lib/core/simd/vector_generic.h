@@ -63,4 +63,14 @@ SIMD_INLINE vi vi_lookup(const int32_t* table, vi index)
     return (vi){table[index[0]], table[index[1]], table[index[2]], table[index[3]]};
 }
 
+SIMD_INLINE vi vi_lookup_16(const int32_t* table, vi index)
+{
+    return vi_lookup(table, index);
+}
+
+SIMD_INLINE vm vi_equal(vi a, vi b)
+{
+    return a == b;
+}
+
 #endif

@@ -1,0 +1,121 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * What the thread detector and the joint decoder share.
+ *
+ * The lanes of a vector may differ in channel and in G, but not in the sizes of their symbols. So
+ * the matrices of a channel state are sorted into classes of one shape, each with its own lane
+ * table, and a call's codewords are dealt out to the classes. Nearly always there is one class.
+ */
+#ifndef PCMB_DETECT_ENGINE_H
+#define PCMB_DETECT_ENGINE_H
+
+#include "code/code_set.h"
+#include "detect/grid.h"
+#include "simd/lane_table.h"
+
+#include <pcmb/detect.h>
+
+/** Every lane table starts with N0 and its inverse. */
+enum { ROW_NOISE, ROW_INVERSE_NOISE, ROW_FIRST_FREE };
+
+/** What all the lanes of a vector must agree on. */
+typedef struct {
+    uint8_t modulation[PCMB_MAX_DIM];
+    uint8_t group[PCMB_MAX_DIM]; /**< the lowest mode that G mixes with this one */
+    bool is_real;
+} code_shape;
+
+/** Modes that G mixes among themselves, which makes them a problem of their own. */
+typedef struct {
+    int mode_count;
+    int size; /**< how many of the modes' elements are in use */
+    uint8_t mode[PCMB_MAX_DIM];
+    uint8_t element[PCMB_MAX_DIM]; /**< the largest constellation first */
+    bool enumerated[2];            /**< for hard and for soft detection; searched otherwise */
+    int basis_row;                 /**< where diag(gains) G lies in the table, column by column */
+    int factor_row;                /**< where its factors lie, if it is ever enumerated */
+} mode_group;
+
+typedef struct {
+    code_shape shape;
+    int thread_bits;
+    uint8_t bits[PCMB_MAX_DIM];      /**< of each element */
+    uint8_t first_bit[PCMB_MAX_DIM]; /**< of each element, within its thread */
+    size_t count;
+    uint16_t* members; /**< which `count` matrices belong to it, rising */
+    lane_table table;
+
+    /* For the thread detector only. */
+    int group_count;
+    mode_group groups[PCMB_MAX_DIM];
+} shape_class;
+
+/** What bounds the searches, and what they report. */
+typedef struct {
+    int32_t budget; /**< 0 for none */
+    bool (*should_stop)(void* context);
+    void* context;
+    int until_poll; /**< nodes */
+    bool stopped;   /**< for the rest of this call */
+    uint64_t cut;
+} search_control;
+
+typedef struct detect_engine detect_engine;
+
+/** Codewords of one class for a kernel. */
+typedef struct {
+    detect_engine* engine;
+    shape_class* kind;
+    const float* values;
+    void* out;
+    const size_t* picks; /**< which codewords of `values` and `out`; NULL for the first `count` */
+    size_t count;
+    bool soft;
+} detect_job;
+
+/** @return whether any value was not finite */
+typedef bool detect_kernel(const detect_job* job);
+
+struct detect_engine {
+    detect_kernel* kernel;
+    int value_rows; /**< a codeword arrives as so many rows of D values */
+    bool from_threads;
+    float llr_limit;
+    bool ready;
+    int class_count;
+    int class_capacity;
+    shape_class* classes;
+    size_t count;    /**< K */
+    size_t position; /**< the matrix of the next codeword; kept only with several classes */
+    search_control control;
+    void* workspace; /**< the kernel's, for searches */
+    code_set codes;
+    pcmb_buffer members;                /**< uint16_t[K], class after class */
+    pcmb_buffer class_of_code;          /**< uint16_t[codes.distinct] */
+    symbol_grid* grids[PCMB_HEX64 + 1]; /**< by modulation, made on first use */
+};
+
+/**
+ * Sets up all but `kernel` and `value_rows`. Release the engine even if this fails.
+ *
+ * @param engine          zeroed
+ * @param default_budget  0 for none
+ * @param workspace       in vectors
+ */
+pcmb_status pcmb_engine_init(detect_engine* engine, const pcmb_scheme* scheme,
+                             const pcmb_detector_config* config, int32_t default_budget,
+                             size_t workspace, pcmb_error* error);
+void pcmb_engine_release(detect_engine* engine);
+
+/** Applies the overrides and forms the classes. The engine gives zeros until it is started. */
+pcmb_status pcmb_engine_classify(detect_engine* engine, const pcmb_csi* csi, pcmb_error* error);
+
+/** Declares the tables filled. @return the warning that the state deserves, if any */
+pcmb_status pcmb_engine_start(detect_engine* engine, const pcmb_csi* csi, bool singular,
+                              pcmb_error* error);
+
+/** Detects `count` codewords into bits or LLRs. */
+pcmb_status pcmb_engine_run(detect_engine* engine, const pcmb_complex* values, size_t count,
+                            bool soft, void* out);
+
+#endif

@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The detection kernels that plain code calls, and the tables that they read. */
+#ifndef PCMB_DETECT_KERNELS_H
+#define PCMB_DETECT_KERNELS_H
+
+#include "detect/engine.h"
+#include "simd/dispatch.h"
+
+/** The most real elements that are ever enumerated. */
+enum { MAX_ENUMERATED = 4 };
+
+/** A real thread table goes on with each mode's row phase, as two rows, and then its groups. */
+enum { ROW_PHASES = ROW_FIRST_FREE };
+
+/** A joint table goes on with A, as [D][n_rx] complex values, and then G, as [D][D]. */
+enum { ROW_CHANNEL = ROW_FIRST_FREE };
+
+/** Rows for one column order of an enumerated group: for each layer, its row of [R | Q^T]. */
+static inline int order_rows(int size, int modes)
+{
+    return size * (size + modes);
+}
+
+/** Vectors that a search needs for so many real equations, unknowns and right-hand sides. */
+static inline size_t search_workspace(size_t rows, size_t layers, size_t targets)
+{
+    return (rows + layers + 1) * (layers + targets);
+}
+
+/** Vectors that the joint decoder needs before those: Y, the antennas' equations, the lattice. */
+static inline size_t joint_workspace(size_t dim, size_t n_rx)
+{
+    return 2 * n_rx * dim + 2 * n_rx * 3 * dim + 2 * dim * dim * (dim * dim + 1);
+}
+
+/** Fills a class's table from a state's gains. @return whether a mode in use has no gain */
+typedef bool prepare_kernel(const detect_engine* engine, shape_class* kind, const float* gains,
+                            float noise);
+
+SIMD_DECLARE(prepare_kernel, pcmb_prepare_threads);
+SIMD_DECLARE(detect_kernel, pcmb_detect_threads);
+
+/** The same from the effective channels, [k][n_rx][D]. */
+typedef bool prepare_joint_kernel(const detect_engine* engine, shape_class* kind,
+                                  const pcmb_complex* channels, float noise);
+
+SIMD_DECLARE(prepare_joint_kernel, pcmb_prepare_joint);
+SIMD_DECLARE(detect_kernel, pcmb_detect_joint);
+
+#endif
