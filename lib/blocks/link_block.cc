@@ -1,0 +1,95 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include <gnuradio/pcmb/link_block.h>
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+
+#include <algorithm>
+
+namespace gr::pcmb
+{
+
+namespace
+{
+
+/* Eight times the default, so the threads wake less often, yet within a core's own cache. */
+constexpr long buffer_bytes = 512L * 1024;
+
+const char* consequence(fault kind)
+{
+    switch (kind) {
+    case fault::missing_csi:
+    case fault::malformed_csi:
+        return "Until a usable csi tag arrives, transmit stages run open loop and the others give "
+               "zeros. ";
+    case fault::malformed_frame:
+        return "The block's own settings stand in for it. ";
+    case fault::search_cut:
+        return "searches_cut() counts them; raise node_budget, or set it to -1, for exact "
+               "results. ";
+    default:
+        return "";
+    }
+}
+
+} // namespace
+
+fault_log::fault_log(scheme::sptr s, gr::logger_ptr logger)
+    : d_scheme(std::move(s)), d_logger(std::move(logger))
+{
+    required(d_scheme);
+}
+
+void fault_log::report(fault kind, std::string_view message)
+{
+    d_count++;
+    const unsigned bit = 1U << static_cast<unsigned>(kind);
+    if ((d_scheme->d_logged_faults.fetch_or(bit) & bit) != 0)
+        return;
+    if (!message.empty() && message.back() == '.')
+        message.remove_suffix(1);
+    d_logger->warn("{}{}. {}This is logged once.",
+                   kind == fault::malformed_csi ? "unusable csi tag: " : "", message,
+                   consequence(kind));
+}
+
+void fault_log::report(pcmb_status status, const char* message)
+{
+    if (status == PCMB_OK)
+        return;
+    const fault kind = status == PCMB_WARN_NOT_FINITE ? fault::not_finite
+                       : status == PCMB_WARN_SINGULAR ? fault::singular
+                       : status == PCMB_WARN_NO_NOISE ? fault::no_noise
+                       : status == PCMB_WARN_BUDGET   ? fault::search_cut
+                                                      : fault::malformed_csi;
+    report(kind, message != nullptr && *message != '\0' ? message : pcmb_status_message(status));
+}
+
+link_block::link_block(const std::string& name, const scheme::sptr& s, gr::io_signature::sptr input,
+                       gr::io_signature::sptr output)
+    : gr::block(name, std::move(input), std::move(output)), d_scheme(s), d_faults(s, d_logger)
+{
+    set_tag_propagation_policy(TPP_DONT);
+    for (int port = 0; port < output_signature()->max_streams(); port++)
+        set_min_output_buffer(port, buffer_bytes / output_signature()->sizeof_stream_item(port));
+}
+
+bool link_block::start()
+{
+    d_faults.rearm();
+    /* A new run gets new buffers, and with them a new detail. unlock() keeps the old one. */
+    if (d_last_run.lock() != detail()) {
+        d_last_run = detail();
+        begin_stream();
+    }
+    return gr::block::start();
+}
+
+bool link_block::input_ends_after(size_t items) const
+{
+    const gr::buffer_reader_sptr reader = detail()->input(0);
+    const gr::thread::scoped_lock guard(*reader->mutex());
+    return reader->done() && static_cast<size_t>(reader->items_available()) <= items;
+}
+
+} // namespace gr::pcmb

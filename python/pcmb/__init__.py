@@ -1,0 +1,9 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""MIMO beamforming with perfect space-time codes: GNU Radio blocks, and what connects them.
+
+Importing this package needs no display, and loads neither Qt nor Matplotlib.
+"""
+from .files.channels import load_channels  # noqa: F401
+from .ideal_link import ideal_link  # noqa: F401
+from .pcmb_python import *  # noqa: F401, F403
+from .tags import csi_tag  # noqa: F401

@@ -1,0 +1,114 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`pcmb link --air ideal`: a file through the stage blocks and the simulated flat channel."""
+import sys
+import time
+from argparse import ArgumentParser, Namespace
+from typing import Any, BinaryIO
+
+from gnuradio import blocks, gr, pcmb
+from tqdm import tqdm
+
+from ..files.output import Output
+from . import console, options, values
+from .streams import FileReader, FileWriter, open_input, run_flowgraph
+
+DEFAULT_FRAME_BITS = 1024
+
+# Sent bytes wait here until they are compared, so it must hold more than the largest frame.
+SENT_BUFFER_BYTES = pcmb.MAX_FRAME_BITS
+BIT_BUFFER_BYTES = 1 << 19
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("with --air ideal")
+    group.add_argument("--frame-bits", type=values.integer(1, pcmb.MAX_FRAME_BITS), metavar="N",
+                       help="information bits in a code block, each with its own channel draw "
+                       f"(default: {DEFAULT_FRAME_BITS})")
+    group.add_argument("--joint", action="store_true", default=None,
+                       help="search whole codewords in place of threads, as --scheme pc does; "
+                       "slower, but exact with a stale precoder")
+    group.add_argument("--node-budget", type=values.integer(-1, 2**63 - 1), default=0, metavar="N",
+                       help="the most nodes in one search, or -1 for no limit (default: none, but "
+                       "for the largest searches)")
+
+
+class Transfer(gr.top_block):
+    """File, bits, link, bytes, comparison, file."""
+
+    def __init__(self, link: Any, frame_bits: int, source: BinaryIO, target: BinaryIO):
+        super().__init__("pcmb link")
+        self.reader = FileReader(source)
+        self.writer = FileWriter(target)
+        self.counter = pcmb.error_counter(frame_bits)
+        unpack = blocks.unpack_k_bits_bb(8)
+        unpack.set_min_output_buffer(0, BIT_BUFFER_BYTES)
+        self.reader.set_min_output_buffer(0, SENT_BUFFER_BYTES)
+        pack = blocks.pack_k_bits_bb(8)
+        pack.set_tag_propagation_policy(gr.TPP_DONT)
+        self.connect(self.reader, unpack, link, pack, self.counter, self.writer)
+        self.connect(self.reader, (self.counter, 1))
+
+    def run_to_end(self) -> dict[str, Any]:
+        start = time.perf_counter()
+        with tqdm(unit="B", unit_scale=True, leave=False, delay=1, file=sys.stderr,
+                  disable=None) as bar:
+            def show() -> None:
+                totals = self.counter.totals()
+                bar.set_postfix_str(f"{totals['bit_errors']} bit errors", refresh=False)
+                bar.update(totals["bits"] // 8 - bar.n)
+
+            run_flowgraph(self, show)
+        seconds = time.perf_counter() - start
+        error = self.reader.error or self.writer.error
+        if error:
+            raise error
+        totals = self.counter.totals()
+        missing = self.reader.count - totals["bits"] // 8
+        return {**totals, "ber": totals["bit_errors"] / max(totals["bits"], 1),
+                "bytes": self.reader.count, "missing_bytes": missing,
+                "intact": not missing and not totals["bit_errors"],
+                "seconds": seconds, "mbps": totals["bits"] / seconds / 1e6}
+
+
+def summary(result: dict[str, Any]) -> str:
+    lines = [
+        "{label}, D = {dim}, {n_rx}x{n_tx} antennas, {modulation}, rate {rate}, SNR {snr_db:g} dB",
+        "bits        {bits:,}, of which {bit_errors:,} wrong (BER {ber:.3g})",
+        "frames      {frames:,}, of which {frame_errors:,} wrong",
+        "throughput  {mbps:.3g} Mbit/s over {seconds:.2f} s, with {isa}",
+    ]
+    if result["searches_cut"]:
+        lines.append("searches    {searches_cut:,} cut short by the node budget")
+    if result["intact"]:
+        lines.append("All {bytes:,} bytes arrived intact.")
+    return "\n".join(lines).format(**result)
+
+
+def run(args: Namespace) -> int:
+    if options.is_auto(args):
+        raise ValueError("--mod auto needs the modem; with --air ideal, name a modulation")
+    coded = args.rate != "none"
+    if args.frame_bits and not coded:
+        raise ValueError("--frame-bits sizes a code block, so it needs a --rate other than none")
+    s = options.scheme(args)
+    dim, n_rx, n_tx = options.geometry(args)
+    frame_bits = (args.frame_bits or DEFAULT_FRAME_BITS) if coded else s.codeword_bits
+    link = pcmb.ideal_link(s, n_rx, n_tx, args.snr, args.rate, frame_bits, args.seed,
+                           joint=args.joint, node_budget=args.node_budget, **options.fading(args))
+
+    inputs = [args.input, *options.input_files(args)]
+    with open_input(args.input) as source, Output(args.output, inputs) as output:
+        counts = Transfer(link, frame_bits, source, output.file).run_to_end()
+
+    choice = options.schemes(args)[0]
+    result = {"air": "ideal", "scheme": choice.name, "label": choice.label, "dim": dim,
+              "n_rx": n_rx, "n_tx": n_tx, "modulation": s.modulation, "rate": args.rate,
+              "snr_db": args.snr, "seed": args.seed, **counts,
+              "searches_cut": link.detector.searches_cut(), "isa": pcmb.isa()}
+    console.report(args, result, summary(result))
+    if result["intact"]:
+        return 0
+    lost = f" and {result['missing_bytes']:,} bytes are missing" if result["missing_bytes"] else ""
+    console.note(f"pcmb link: {args.output} differs from {args.input}: {result['bit_errors']:,} "
+                 f"bits are wrong{lost}. A higher --snr, or a lower --mod or --rate, gives fewer.")
+    return 1
