@@ -69,7 +69,7 @@ def run_flowgraph(top: gr.top_block, tick: Callable[[], None]) -> None:
     finished = threading.Event()
 
     def wait() -> None:
-        gr.top_block_wait_unlocked(top._impl)
+        top.wait()
         finished.set()
 
     top.start()
