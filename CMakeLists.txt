@@ -1,10 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.22)
-project(gr-pcmb VERSION 1.0.0 LANGUAGES C CXX)
+project(gr-pcmb VERSION 1.0.0
+    DESCRIPTION "MIMO beamforming with perfect space-time codes" LANGUAGES C CXX)
 
 option(PCMB_WITH_GNURADIO "Build the blocks, the Python package and the command" ON)
 option(PCMB_WITH_TESTS "Build the tests" ON)
 option(PCMB_WITH_BENCH "Build the program behind `pcmb bench`" ON)
+option(PCMB_WITH_SANITIZED_TESTS "Run the C tests under AddressSanitizer and UBSan too" OFF)
+option(PCMB_WITH_FUZZERS "Build the libFuzzer targets, which needs clang" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -19,7 +22,7 @@ set(CMAKE_LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
 add_compile_options(-Wall -Wextra)
 
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
-include(GNUInstallDirs)
+include(PcmbFolders)
 find_package(PkgConfig REQUIRED)
 enable_testing()
 
@@ -47,3 +50,8 @@ endif()
 if(PCMB_WITH_TESTS)
     add_subdirectory(lib/tests)
 endif()
+if(PCMB_WITH_FUZZERS)
+    add_subdirectory(lib/tests/fuzz)
+endif()
+include(PcmbInstall)
+include(PcmbPackage)

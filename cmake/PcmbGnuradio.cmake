@@ -36,6 +36,7 @@ if(failed)
         "Radio was built for with -DPython3_EXECUTABLE=PATH.")
 endif()
 find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter Development.Module)
+pcmb_python_folder(python_dir)
 
 set(PYBIND11_NOPYTHON ON)
 find_package(pybind11 CONFIG REQUIRED)

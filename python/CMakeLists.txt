@@ -1,7 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 set(package "${PROJECT_BINARY_DIR}/python/gnuradio/pcmb")
 configure_file("${PROJECT_SOURCE_DIR}/cmake/build_tree_init.py.in" "${package}/__init__.py" @ONLY)
-configure_file("${PROJECT_SOURCE_DIR}/cmake/build_facts.py.in" "${package}/_build.py" @ONLY)
+
+set(facts "${PROJECT_SOURCE_DIR}/cmake/build_facts.py.in")
+file(RELATIVE_PATH grc_from_package "${package}" "${PROJECT_SOURCE_DIR}/grc")
+configure_file("${facts}" "${package}/_build.py" @ONLY)
+pcmb_relative(grc_from_package "${python_dir}/gnuradio/pcmb" "${PCMB_GRC_DIR}")
+configure_file("${facts}" "${PROJECT_BINARY_DIR}/to_install/_build.py" @ONLY)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS bindings/*.cc)
 if(sources AND TARGET gnuradio-pcmb)

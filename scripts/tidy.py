@@ -32,7 +32,8 @@ def read_flags(build: Path) -> dict[Path, list[Flags]]:
     """Each source's flags, once per instruction set, without those that only GCC knows."""
     flags: dict[Path, list[Flags]] = {}
     for entry in json.loads((build / "compile_commands.json").read_text()):
-        if build.resolve() in Path(entry["file"]).resolve().parents:
+        is_generated = build.resolve() in Path(entry["file"]).resolve().parents
+        if is_generated or "-fsanitize" in entry["command"]:
             continue
         command = shlex.join(shlex.split(entry["command"])).replace("-isystem ", "-isystem")
         kept = tuple(word for word in shlex.split(command)
@@ -49,7 +50,7 @@ def flags_for(file: Path, known: dict[Path, list[Flags]]) -> list[Flags]:
         is_cxx = file.suffix == ".cc" or re.search(r"^namespace ", file.read_text(), re.MULTILINE)
         lender = min(path for path in known if path.suffixes == [".cc" if is_cxx else ".c"]
                      and "bench" not in path.parent.name)
-        return [known[lender][0] + ("-x", "c++" if is_cxx else "c")]
+        return [known[lender][0] + ("-x", "c++" if is_cxx else "c", "-Wno-unused-function")]
     variants = list(known[file])
     if "-DSIMD_IS_generic" in variants[0] and ARM_HEADERS.exists():
         neon = tuple(re.sub(r"^(-DSIMD_\w+?[_=])generic$", r"\1neon", flag) for flag in variants[0])

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Points the tests, and the programs that they start, at the build tree."""
+import fcntl
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -33,6 +35,37 @@ def source_dir():
 @pytest.fixture(scope="session")
 def build_dir():
     return BUILD
+
+
+class Installed:
+    """The build, installed under `prefix`. `environment` holds just what the install asked for."""
+
+    def __init__(self, prefix):
+        self.prefix = prefix
+        self.manifest = prefix.with_name("manifest.txt")
+        manifest, saved = BUILD / "install_manifest.txt", BUILD / "install_manifest.saved"
+        # The list that a real install left behind is needed to undo it.
+        with open(BUILD / "install.lock", "w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if manifest.exists():
+                manifest.rename(saved)
+            try:
+                self.log = subprocess.check_output(
+                    ["cmake", "--install", BUILD, "--prefix", prefix], text=True)
+                shutil.move(manifest, self.manifest)
+            finally:
+                if saved.exists():
+                    saved.rename(manifest)
+        self.bare_environment = {"PATH": "/usr/bin:/bin", "HOME": str(prefix.parent)}
+        exports = [line for line in self.log.splitlines() if line.strip().startswith("export ")]
+        listing = subprocess.check_output(["sh", "-c", "\n".join([*exports, "env -0"])], text=True,
+                                          env=self.bare_environment)
+        self.environment = dict(item.split("=", 1) for item in listing.split("\0") if item)
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    return Installed(tmp_path_factory.mktemp("installed") / "private prefix")
 
 
 @pytest.fixture(scope="session")
