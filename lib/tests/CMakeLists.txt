@@ -50,7 +50,8 @@ foreach(source IN LISTS core_tests)
     add_test_per_isa(core/${subject} ${name})
 
     # Only the library is instrumented. The sanitizer's allocator still guards the test's buffers.
-    if(PCMB_WITH_SANITIZED_TESTS)
+    # Error-rate measurements are long and reach no code that the other tests miss.
+    if(PCMB_WITH_SANITIZED_TESTS AND NOT name MATCHES "_(loss|ber)$")
         add_executable(sanitized_${subject} $<TARGET_OBJECTS:${name}>)
         add_dependencies(sanitized_${subject} ${name})
         set_target_properties(sanitized_${subject} PROPERTIES LINKER_LANGUAGE CXX)
