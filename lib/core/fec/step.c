@@ -9,7 +9,8 @@ enum {
     FRACTION_BITS = 23,
     COARSEST = EXPONENTS - 12, /**< FEC_SOFT_LIMIT such steps are still finite */
     FEWEST_SAMPLES = 256,
-    SAMPLE_EVERY = 32,
+    SAMPLE_EVERY = 64,
+    BATCH = 64,
 };
 
 typedef struct {
@@ -17,12 +18,17 @@ typedef struct {
     uint32_t total;
 } histogram;
 
-static void count(histogram* octaves, float llr)
+static uint32_t exponent_of(float llr)
 {
     uint32_t word = 0;
     memcpy(&word, &llr, sizeof word);
-    octaves->counts[(word >> FRACTION_BITS) % EXPONENTS]++;
-    octaves->total++;
+    return (word >> FRACTION_BITS) % EXPONENTS;
+}
+
+/** How many of the LLRs say something about the scale. */
+static uint32_t informative(const histogram* octaves)
+{
+    return octaves->total - octaves->counts[0] - octaves->counts[EXPONENTS - 1];
 }
 
 /** A share of the LLRs, and how many octaves above the step the rest must be. */
@@ -34,7 +40,7 @@ typedef struct {
 /** The coarsest step that keeps the margins, which come in order of rising share. */
 static float fit(const histogram* octaves, const margin* margins, size_t margin_count)
 {
-    const uint32_t total = octaves->total - octaves->counts[0] - octaves->counts[EXPONENTS - 1];
+    const uint32_t total = informative(octaves);
     int step = COARSEST;
     int exponent = 0;
     uint32_t below = 0;
@@ -58,14 +64,13 @@ float pcmb_fec_first_step(const fec_layout* layout, const float* llrs)
 
     /* The interleaver has scattered these, so no pattern of modes or subcarriers escapes them. */
     histogram octaves = {0};
-    for (size_t i = 0; i < 2 * layout->steps; i++) {
-        if (layout->places[i] == layout->coded)
-            continue;
-        count(&octaves, llrs[layout->places[i]]);
-        /* Zeros say nothing about the scale, so they do not use up the sample. */
-        if (octaves.total >= samples &&
-            octaves.total - octaves.counts[0] - octaves.counts[EXPONENTS - 1] >= samples)
-            break;
+    while (informative(&octaves) < samples && octaves.total < 2 * layout->steps) {
+        const size_t left = 2 * layout->steps - octaves.total;
+        const size_t batch = left < BATCH ? left : BATCH;
+        const uint32_t* places = layout->places + octaves.total;
+        for (size_t i = 0; i < batch; i++)
+            octaves.counts[places[i] == layout->coded ? 0 : exponent_of(llrs[places[i]])]++;
+        octaves.total += (uint32_t)batch;
     }
     return fit(&octaves, MARGINS, sizeof MARGINS / sizeof MARGINS[0]);
 }
@@ -78,8 +83,10 @@ float pcmb_fec_next_step(const fec_layout* layout, const float* llrs, const int1
     for (size_t i = 0; i < layout->coded; i++) {
         const uint32_t source = layout->sources[i];
         const int against = soft[i] * (1 - 2 * layout->mother[source]);
-        if (against == FEC_SOFT_LIMIT && source < 2 * layout->steps)
-            count(&octaves, llrs[i]);
+        if (against == FEC_SOFT_LIMIT && source < 2 * layout->steps) {
+            octaves.counts[exponent_of(llrs[i])]++;
+            octaves.total++;
+        }
     }
     if (octaves.total == 0)
         return 0;

@@ -64,7 +64,7 @@ BOOST_AUTO_TEST_CASE(every_instruction_set_decodes_hopeless_frames_alike)
         for (const uint8_t bit : ours.decode(llrs))
             digest = digest * 1000003 + bit;
     }
-    BOOST_TEST(digest == 14186738867811685949U);
+    BOOST_TEST(digest == 10882501623559384555U);
 }
 
 BOOST_AUTO_TEST_CASE(only_the_lowest_bit_of_a_byte_is_encoded)

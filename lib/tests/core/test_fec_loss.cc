@@ -8,7 +8,8 @@ namespace
 {
 
 constexpr size_t FRAME_BITS = 1024;
-constexpr size_t FRAMES = 120;
+constexpr size_t FRAMES = 200;
+constexpr size_t BURST_BITS = 15;
 
 /** The power gain of the bit sent in a given place. */
 using profile = double (*)(size_t place, std::mt19937& random);
@@ -70,8 +71,8 @@ double waterfall(const reference_code& reference, const std::vector<frame>& fram
 }
 
 /**
- * Under deep fades the error rate hardly moves with the SNR, and a few bursts more or less are
- * chance. The allowance of 2% is for that; in a waterfall it is under 0.01 dB.
+ * Under deep fades the error rate hardly moves with the SNR, and a near tie may fall either
+ * way. The allowance is one such burst of errors, a fraction of what 0.1 dB does in a waterfall.
  */
 void check_loss(profile gain)
 {
@@ -84,7 +85,7 @@ void check_loss(profile gain)
         const size_t found = bit_errors(ours, frames, snr_db + 0.1);
         BOOST_TEST_INFO_SCOPE("rate " << pcmb_rate_name(code.rate) << " at " << snr_db << " dB");
         BOOST_TEST(expected > 50);
-        BOOST_TEST(found <= expected + expected / 50);
+        BOOST_TEST(found <= expected + BURST_BITS);
     }
 }
 
