@@ -5,6 +5,16 @@
 
 #include "code/scheme.h"
 
+static inline pcmb_modulation override_modulation(const pcmb_scheme* scheme, const pcmb_csi* csi)
+{
+    return csi->modulation != PCMB_MOD_UNSET ? csi->modulation : scheme->modulation;
+}
+
+static inline int override_streams(const pcmb_scheme* scheme, const pcmb_csi* csi)
+{
+    return csi->streams != 0 ? csi->streams : scheme->dim;
+}
+
 /* These take a state that pcmb_scheme_codeword_bits() has accepted. */
 
 /** Equal for matrices with the same thread code, and 0 where that is the scheme's own. */
