@@ -6,4 +6,5 @@ Importing this package needs no display, and loads neither Qt nor Matplotlib.
 from .files.channels import load_channels  # noqa: F401
 from .ideal_link import ideal_link  # noqa: F401
 from .pcmb_python import *  # noqa: F401, F403
+from .sim.run import simulate  # noqa: F401
 from .tags import csi_tag  # noqa: F401
