@@ -6,7 +6,8 @@ root=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
 build=${PCMB_BUILD_DIR:-$root/build}
 jobs=${PCMB_JOBS:-$(nproc)}
 
-core_packages=(g++ cmake make ninja-build pkgconf liblapacke-dev libvolk2-dev libfftw3-dev)
+core_packages=(g++ cmake make ninja-build pkgconf liblapacke-dev libvolk2-dev libfftw3-dev
+    zlib1g-dev)
 run_packages=("${core_packages[@]}" gnuradio gnuradio-dev libboost-test-dev pybind11-dev python3-dev
     python3-numpy python3-scipy python3-matplotlib python3-tqdm python3-h5py python3-pyqt5
     python3-pyqtgraph fonts-dejavu-core gir1.2-gtk-3.0 librsvg2-common adwaita-icon-theme)

@@ -3,6 +3,9 @@ include(PcmbSimd)
 pkg_check_modules(LAPACKE REQUIRED IMPORTED_TARGET lapacke)
 pkg_check_modules(PCMB_VOLK REQUIRED IMPORTED_TARGET volk)
 pkg_check_modules(PCMB_FFTW REQUIRED IMPORTED_TARGET fftw3f)
+pkg_check_modules(PCMB_ZLIB REQUIRED IMPORTED_TARGET zlib)
+# It makes FFTW's planner safe beside gr-fft, and has no pkg-config file.
+find_library(PCMB_FFTW_THREADS fftw3f_threads HINTS ${PCMB_FFTW_LIBRARY_DIRS} REQUIRED)
 
 file(GLOB_RECURSE plain_sources CONFIGURE_DEPENDS *.c)
 file(GLOB_RECURSE simd_sources CONFIGURE_DEPENDS *.simd.c)
@@ -14,7 +17,8 @@ target_compile_definitions(pcmb_core_settings INTERFACE PCMB_VERSION="${PROJECT_
 target_compile_options(pcmb_core_settings INTERFACE
     -fno-math-errno -ffp-contract=fast -Wshadow $<$<C_COMPILER_ID:GNU>:-fcx-limited-range>)
 target_link_libraries(pcmb_core_settings INTERFACE
-    PkgConfig::LAPACKE PkgConfig::PCMB_VOLK PkgConfig::PCMB_FFTW m)
+    PkgConfig::LAPACKE PkgConfig::PCMB_VOLK "${PCMB_FFTW_THREADS}" PkgConfig::PCMB_FFTW
+    PkgConfig::PCMB_ZLIB m)
 
 # Fused multiply-adds would make the random numbers differ between instruction sets.
 set_source_files_properties(sim/gaussian.simd.c PROPERTIES COMPILE_OPTIONS -ffp-contract=off)

@@ -90,6 +90,7 @@ TABLES = {
     "complex decimal commas": "sep=;\n" + table(written(H), ";").replace(".", ","),
     "title": "Roof, 3 May\n\n" + table([HEADINGS]) + PAIRS,
     "title with a number": "Capture,7\n" + PAIRS,
+    "units": table([HEADINGS, ["(V)"] * 12]) + PAIRS,
     "padded title": "Capture 7" + "," * 11 + "\n" + PAIRS,
     "comments": "# " + table([HEADINGS]) + PAIRS + "# end\n",
     "blank rows": "\n" + table(pairs(H), newline="\n,,,\n\n"),
@@ -179,7 +180,7 @@ def test_a_table_is_not_guessed_at(tmp_path):
 
 @pytest.mark.parametrize("line", [1, 3, 5])
 @pytest.mark.parametrize("column", [1, 12])
-@pytest.mark.parametrize("cell", ["0.5x", "", "1 2"])
+@pytest.mark.parametrize("cell", ["0.5x", "", "1 2", "(0.5)", "#DIV/0!"])
 def test_a_bad_cell_is_named_and_its_row_is_never_skipped(tmp_path, line, column, cell):
     rows = pairs(H)
     rows[line - 1][column - 1] = cell

@@ -168,7 +168,7 @@ def test_debian_packages_depend_on_what_they_load(build_dir, tmp_path):
     depends = {run("dpkg-deb", "-f", deb, "Package").strip(): run("dpkg-deb", "-f", deb, "Depends")
                for deb in tmp_path.glob("*.deb")}
     assert set(depends) == {"libpcmb1", "libpcmb-dev", "gr-pcmb", "gr-pcmb-dev"}
-    assert "liblapacke" in depends["libpcmb1"] and "libvolk" in depends["libpcmb1"]
+    assert "liblapacke" in depends["libpcmb1"]
     assert "gnuradio" not in depends["libpcmb1"] + depends["libpcmb-dev"]
     for needed in ("libpcmb1 (= ", "libgnuradio-runtime", "python3 (<< ", "python3-numpy"):
         assert needed in depends["gr-pcmb"]

@@ -12,6 +12,7 @@ MAX_BYTES = 64 << 20
 DIGITS = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
 PART = rf"(?:{DIGITS}|nan|inf)"
 NUMBER = re.compile(rf"[+-]?(?:{PART}(?:[+-]{PART}?j)?|{PART}?j)")
+SPREADSHEET_ERROR = re.compile(r"#N/[AV]|#[A-Z/0]+[!?]")
 REAL_WORDS = {"re", "real", "r", "i"}
 IMAGINARY_WORDS = {"im", "imag", "imaginary", "q"}
 POLAR_WORDS = {"abs", "mag", "magnitude", "amp", "amplitude", "phase", "angle", "arg"}
@@ -49,7 +50,9 @@ def decode(data: bytes) -> str:
 
 def to_number(cell: str) -> Optional[complex]:
     """1.5, 1,5, 1+2i, (1+2j) or 1 - 2i. A space may stand beside a sign, but not within digits."""
-    text = re.sub(r"\s*([+-])\s*", r"\1", cell.lower().strip("() ")).replace("+-", "-")
+    # Only complex numbers come in brackets: to a spreadsheet, (0.5) is negative.
+    text = re.sub(r"^\(\s*(.*[ij])\s*\)$", r"\1", cell.lower())
+    text = re.sub(r"\s*([+-])\s*", r"\1", text).replace("+-", "-")
     text = re.sub(r"\s*\*?[ij]$", "j", text).replace(",", ".")
     return complex(text) if NUMBER.fullmatch(text) else None
 
@@ -85,10 +88,20 @@ def find_delimiter(lines: list[str]) -> str:
     return ";" if any(";" in line for line in sample) else ","
 
 
+def find_headings(rows: list[Row], width: int) -> list[str]:
+    """Of the rows that span the table, the most varied: a row of units repeats itself."""
+    candidates = []
+    for _, cells in reversed(rows):
+        start = 1 if cells[0] == "#" and len(cells) > width else 0
+        if sum(map(bool, cells[start:])) >= max(width - 1, 1):
+            candidates.append([cell.lstrip("#% ") for cell in cells[start:]])
+    return max(candidates, key=lambda cells: len(set(cells[:width])), default=[])
+
+
 def find_data(rows: list[Row]) -> tuple[list[str], list[Row]]:
     """The headings, if any, and the rows below them, all of one length."""
     def is_comment(row: Row) -> bool:
-        return row.cells[0].startswith(("#", "%"))
+        return row.cells[0].startswith(("#", "%")) and not SPREADSHEET_ERROR.fullmatch(row.cells[0])
 
     def length(row: Row) -> int:
         return max(at for at, cell in enumerate(row.cells, 1) if cell)
@@ -101,13 +114,7 @@ def find_data(rows: list[Row]) -> tuple[list[str], list[Row]]:
         raise ValueError("has no rows of numbers")
     data = [row for row in rows[first:] if not is_comment(row)]
     width = max(map(length, data))
-    headings: list[str] = []
-    if first:
-        headings = [cell.lstrip("#% ") for cell in rows[first - 1].cells]
-        if rows[first - 1].cells[0] == "#" and len(headings) > width:
-            del headings[0]
-        if sum(map(bool, headings)) < max(width - 1, 1):
-            headings = []
+    headings = find_headings(rows[:first], width)
     counted = [cell for cell in data[0].cells if cell]
     if len(data) > 1 < len(counted) and counted == [str(at) for at in range(len(counted))]:
         if any(not cell.lstrip("-").isdigit() for cell in data[1].cells if cell):  # from pandas
