@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # The program behind `pcmb bench`. It lives in the Python package, where the command finds it.
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
+list(FILTER sources EXCLUDE REGEX "/flowgraph[^/]*$")
 add_executable(pcmb-bench ${sources})
 target_link_libraries(pcmb-bench PRIVATE pcmb)
 set_target_properties(pcmb-bench PROPERTIES
@@ -10,6 +11,12 @@ target_compile_options(pcmb-bench PRIVATE $<$<CONFIG:Release>:-O2>)
 
 pkg_check_modules(LAPACKE REQUIRED IMPORTED_TARGET lapacke)
 target_link_libraries(pcmb-bench PRIVATE PkgConfig::LAPACKE)
+
+if(PCMB_WITH_GNURADIO)
+    file(GLOB flowgraphs CONFIGURE_DEPENDS flowgraph*.cc)
+    target_sources(pcmb-bench PRIVATE ${flowgraphs})
+    target_link_libraries(pcmb-bench PRIVATE gnuradio-pcmb)
+endif()
 
 # A row whose peer is missing is measured alone.
 if(ITPP_FOUND)

@@ -12,19 +12,19 @@ namespace
 constexpr double TURN_SECONDS = 0.002;
 constexpr int FEWEST_ROUNDS = 3;
 
-double cpu_seconds()
+double cpu_seconds(bool threaded)
 {
     timespec now{};
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    clock_gettime(threaded ? CLOCK_PROCESS_CPUTIME_ID : CLOCK_THREAD_CPUTIME_ID, &now);
     return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
 }
 
 double time_calls(const job& timed, size_t calls)
 {
-    const double start = cpu_seconds();
+    const double start = cpu_seconds(timed.threaded);
     for (size_t i = 0; i < calls; i++)
         timed.run();
-    return cpu_seconds() - start;
+    return cpu_seconds(timed.threaded) - start;
 }
 
 /** Also warms the caches. */
@@ -44,13 +44,27 @@ std::map<std::string, std::function<row()>>& registry()
 
 } // namespace
 
+one_core::one_core()
+{
+    cpu_set_t only{};
+    CPU_SET(sched_getcpu(), &only);
+    require(sched_getaffinity(0, sizeof d_allowed, &d_allowed) == 0 &&
+                sched_setaffinity(0, sizeof only, &only) == 0,
+            "cannot keep the threads on one core");
+}
+
+one_core::~one_core()
+{
+    sched_setaffinity(0, sizeof d_allowed, &d_allowed);
+}
+
 std::vector<double> rates(const std::vector<job>& jobs, double seconds)
 {
     std::vector<size_t> calls(jobs.size());
     std::transform(jobs.begin(), jobs.end(), calls.begin(), calls_in_a_turn);
     std::vector<double> best(jobs.size());
-    const double end = cpu_seconds() + seconds * effort();
-    for (int round = 0; round < FEWEST_ROUNDS || cpu_seconds() < end; round++) {
+    const double end = cpu_seconds(true) + seconds * effort();
+    for (int round = 0; round < FEWEST_ROUNDS || cpu_seconds(true) < end; round++) {
         for (size_t i = 0; i < jobs.size(); i++) {
             const double work = jobs[i].work * static_cast<double>(calls[i]);
             best[i] = std::max(best[i], work / time_calls(jobs[i], calls[i]));

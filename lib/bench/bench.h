@@ -12,6 +12,8 @@
 
 #include <pcmb/base.h>
 
+#include <sched.h>
+
 #include <functional>
 #include <map>
 #include <memory>
@@ -26,10 +28,24 @@ namespace bench
 struct job {
     double work;
     std::function<void()> run;
+    bool threaded = false; ///< counts the time of all threads, not only of the caller's
+};
+
+/** While it lives, this thread and those that it starts share one core. */
+class one_core
+{
+public:
+    one_core();
+    ~one_core();
+    one_core(const one_core&) = delete;
+    one_core& operator=(const one_core&) = delete;
+
+private:
+    cpu_set_t d_allowed{};
 };
 
 /**
- * The work that each job does in a second of this thread's CPU time. The jobs take turns of a few
+ * The work that each job does in a second of CPU time. The jobs take turns of a few
  * milliseconds, and the best turn of each counts, so other programs disturb them little and alike.
  * Keep one call short: a slow peer may be given the first part of the input only.
  *
