@@ -128,7 +128,7 @@ pcmb_status detector::record(pcmb_status status, uint64_t kernel_searches_cut)
 {
     const uint64_t cut =
         kernel_searches_cut - std::exchange(d_kernel_searches_cut, kernel_searches_cut);
-    if (std::exchange(d_stopping, false))
+    if (d_stopping)
         return PCMB_OK;
     d_searches_cut += cut;
     return status;

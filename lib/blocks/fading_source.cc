@@ -205,7 +205,8 @@ private:
             return;
         d_upstream = std::exchange(d_next_upstream, nullptr);
         try {
-            if (d_reader.read_overrides(d_upstream).count != 1)
+            const pcmb_csi& given = d_reader.read_overrides(d_upstream);
+            if (given.count != 1 && (given.code_index != nullptr || given.loading != nullptr))
                 throw std::invalid_argument(
                     "fading_source takes `code_index` and `loading` for one matrix only");
             for (const auto& key : {names().H_tx, names().H_rx, names().F, names().gains})

@@ -69,7 +69,7 @@ public:
     svd_precoder_impl(const scheme::sptr& s, int n_tx)
         : svd_precoder("svd_precoder", s,
                        {port::square(s), port::sent(s, n_tx), csi_use::precoder, 0, n_tx}),
-          d_n_tx(n_tx),
+
           d_precoder(make_handle(pcmb_precoder_create, pcmb_precoder_destroy, s->get(), n_tx))
     {
     }
@@ -80,17 +80,12 @@ private:
         return pcmb_precoder_set_csi(d_precoder.get(), &csi, error);
     }
 
-    pmt::pmt_t annotate(const pcmb_csi& csi, const pmt::pmt_t& value) override
+    void annotate(const pcmb_csi& csi, pmt::pmt_t& value) override
     {
-        if (csi.F != nullptr)
-            return value;
-        const size_t modes = csi.count * d_scheme->dim();
-        const pmt::pmt_t tag =
-            with_key(value, names().F,
-                     pmt::init_c32vector(modes * d_n_tx, pcmb_precoder_matrices(d_precoder.get())));
-        const float* gains = pcmb_precoder_gains(d_precoder.get());
-        return gains != nullptr ? with_key(tag, names().gains, pmt::init_f32vector(modes, gains))
-                                : tag;
+        if (csi.F == nullptr)
+            value =
+                with_modes(value, csi, d_scheme->dim(), pcmb_precoder_matrices(d_precoder.get()),
+                           pcmb_precoder_gains(d_precoder.get()));
     }
 
     pcmb_status process(const run& codewords) override
@@ -98,7 +93,6 @@ private:
         return pcmb_precode(d_precoder.get(), codewords.in(), codewords.count, codewords.out());
     }
 
-    int d_n_tx;
     handle<pcmb_precoder> d_precoder;
 };
 
@@ -145,11 +139,10 @@ private:
         return pcmb_combiner_set_csi(d_combiner.get(), &csi, error);
     }
 
-    pmt::pmt_t annotate(const pcmb_csi& csi, const pmt::pmt_t& value) override
+    void annotate(const pcmb_csi& csi, pmt::pmt_t& value) override
     {
-        const float* gains = pcmb_combiner_gains(d_combiner.get());
-        return with_key(value, names().gains,
-                        pmt::init_f32vector(csi.count * d_scheme->dim(), gains));
+        value =
+            with_modes(value, csi, d_scheme->dim(), nullptr, pcmb_combiner_gains(d_combiner.get()));
     }
 
     pcmb_status process(const run& codewords) override

@@ -12,8 +12,8 @@ namespace gr::pcmb
 namespace
 {
 
-/* Eight times the default, so the threads wake less often, yet within a core's own cache. */
-constexpr long buffer_bytes = 512L * 1024;
+/* Four times the default: the threads wake less often, and larger buffers gain nothing more. */
+constexpr long buffer_bytes = 256L * 1024;
 
 const char* consequence(fault kind)
 {

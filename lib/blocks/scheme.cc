@@ -47,9 +47,8 @@ std::vector<int> scheme::modes() const
 
 std::vector<pcmb_complex> scheme::generator() const
 {
-    if (d_config.generator == nullptr)
-        return {};
-    return {d_config.generator, d_config.generator + codeword_symbols()};
+    const pcmb_complex* entries = pcmb_scheme_generator(get());
+    return {entries, entries + codeword_symbols()};
 }
 
 std::vector<pcmb_complex> scheme::points() const

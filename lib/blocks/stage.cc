@@ -53,11 +53,6 @@ pcmb_status stage::set_csi(const pcmb_csi& /*csi*/, pcmb_error* /*error*/)
     return PCMB_OK;
 }
 
-pmt::pmt_t stage::annotate(const pcmb_csi& /*csi*/, const pmt::pmt_t& value)
-{
-    return value;
-}
-
 void stage::begin_stream()
 {
     d_next_csi.reset();
@@ -92,11 +87,13 @@ int stage::general_work(int noutput_items, gr_vector_int& ninput_items,
     const size_t end = std::min<size_t>(ninput_items[0], fitting * items_per_codeword(d_layout.in));
     get_tags_in_window(d_tags, 0, 0, end);
 
-    while (at.read < end && at.written < at.room) {
+    d_stopping = false;
+    while (at.read < end && at.written < at.room && !d_stopping) {
         const auto starts_frame = [&](const gr::tag_t& tag) {
             return tag.offset == at.input_offset + at.read && tag.key == names().frame;
         };
-        if (!d_partial.empty() && std::any_of(d_tags.begin(), d_tags.end(), starts_frame)) {
+        if (!d_partial.empty() && std::any_of(d_tags.begin() + static_cast<ptrdiff_t>(at.next_tag),
+                                              d_tags.end(), starts_frame)) {
             finish_partial(at);
             continue;
         }
@@ -118,23 +115,28 @@ int stage::general_work(int noutput_items, gr_vector_int& ninput_items,
 
 void stage::take_tags(walk& at)
 {
+    gr::tag_t* csi = d_next_csi ? &*d_next_csi : nullptr;
     for (; at.next_tag < d_tags.size(); at.next_tag++) {
-        const gr::tag_t& tag = d_tags[at.next_tag];
+        gr::tag_t& tag = d_tags[at.next_tag];
         if (tag.offset > at.input_offset + at.read)
             break;
         if (tag.key == names().csi)
-            d_next_csi = tag;
+            csi = &tag;
         else
             forward(at, tag);
     }
-    if (d_next_csi && d_partial.empty()) {
-        d_next_csi->value = apply_csi(d_next_csi->value);
-        forward(at, *d_next_csi);
-        d_next_csi.reset();
+    if (csi == nullptr)
+        return;
+    if (!d_partial.empty()) {
+        d_next_csi = *csi;
+        return;
     }
+    apply_csi(csi->value);
+    forward(at, *csi);
+    d_next_csi.reset();
 }
 
-void stage::forward(const walk& at, gr::tag_t tag)
+void stage::forward(const walk& at, gr::tag_t& tag)
 {
     tag.offset = at.output_offset + at.written;
     add_item_tag(0, tag);
@@ -144,10 +146,10 @@ void stage::forward(const walk& at, gr::tag_t tag)
     }
 }
 
-pmt::pmt_t stage::apply_csi(const pmt::pmt_t& value)
+void stage::apply_csi(pmt::pmt_t& value)
 {
     if (d_layout.use == csi_use::nothing)
-        return value;
+        return;
     d_state = csi_state::unusable;
     try {
         const pcmb_csi& csi = d_layout.use == csi_use::overrides ? d_reader.read_overrides(value)
@@ -161,14 +163,13 @@ pmt::pmt_t stage::apply_csi(const pmt::pmt_t& value)
         else
             d_faults.report(status, error.message);
         if (status < 0)
-            return value;
+            return;
         d_state = csi_state::usable;
-        return annotate(csi, value);
+        annotate(csi, value);
     } catch (const std::exception& cause) {
         d_faults.report(fault::malformed_csi, cause.what());
         d_state = csi_state::unusable;
         set_csi(pcmb_csi{}, nullptr);
-        return value;
     }
 }
 

@@ -37,12 +37,9 @@ scheme::sptr make_scheme(int dim, const std::string& modulation, const std::stri
                         entries, g);
 }
 
-py::object generator_of(const scheme& s)
+complex_array generator_of(const scheme& s)
 {
-    const std::vector<pcmb_complex> entries = s.generator();
-    if (entries.empty())
-        return py::none();
-    return complex_array({s.dim(), s.dim()}, entries.data());
+    return complex_array({s.dim(), s.dim()}, s.generator().data());
 }
 
 py::str describe(const scheme& s)

@@ -168,6 +168,18 @@ def test_one_matrix_counts_for_all_k():
     assert np.any(once) and np.array_equal(once, thrice)
 
 
+def test_tags_from_fading_source_read_the_same_after_serialising():
+    s = pcmb.scheme()
+    air = run([pcmb.fading_source(s, 3, 2, 10, tx_error=0.1, rx_error=0.1, draws_per_tag=4),
+               *stages(s, 3, 2)[:4]], random_bits(16 * 9))
+    copies = [tag(each.offset, "csi", pmt.deserialize_str(pmt.serialize_str(each.value)))
+              for each in air.tags]
+    direct, copied = (run(stages(s, 3, 2, soft=True)[4:], air.data, tags)
+                      for tags in (air.tags, copies))
+    assert np.any(direct.data) and np.array_equal(direct.data, copied.data)
+    np.testing.assert_equal(direct.values("csi"), copied.values("csi"))
+
+
 def test_largest_tag_and_antenna_counts_pass():
     s, bits = pcmb.scheme(2, "qam4"), random_bits(8 * pcmb.MAX_MATRICES)
     wide = run(stages(s, 16, 16), bits[:800], [pcmb.csi_tag(0, gaussian(4, 16, 16), 1e-3)])

@@ -26,7 +26,6 @@ protected:
     pcmb_status record(pcmb_status status, uint64_t kernel_searches_cut);
 
 private:
-    bool d_stopping = false;
     uint64_t d_kernel_searches_cut = 0;
     std::atomic<uint64_t> d_searches_cut{0};
 };

@@ -90,11 +90,14 @@ protected:
     virtual pcmb_status set_csi(const pcmb_csi& csi, pcmb_error* error);
 
     /** Adds what the kernel has computed to the value of a tag that set_csi() accepted. */
-    virtual pmt::pmt_t annotate(const pcmb_csi& csi, const pmt::pmt_t& value);
+    virtual void annotate(const pcmb_csi& /*csi*/, pmt::pmt_t& /*value*/) {}
 
     virtual pcmb_status process(const run& codewords) = 0;
 
     void begin_stream() override;
+
+    /** Set by process() to end this call of general_work(), as the flowgraph is being stopped. */
+    bool d_stopping = false;
 
 private:
     struct walk;
@@ -102,8 +105,8 @@ private:
 
     size_t items_per_codeword(const port& side) const;
     void take_tags(walk& at);
-    void forward(const walk& at, gr::tag_t tag);
-    pmt::pmt_t apply_csi(const pmt::pmt_t& value);
+    void forward(const walk& at, gr::tag_t& tag);
+    void apply_csi(pmt::pmt_t& value);
     void take_input(walk& at, size_t items);
     void finish_partial(walk& at);
     void emit(walk& at, const uint8_t* input, size_t count);

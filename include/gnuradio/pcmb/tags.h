@@ -51,6 +51,14 @@ PCMB_API pmt::pmt_t csi_to_pmt(const pcmb_csi& csi, int dim,
                                const pmt::pmt_t& others = pmt::make_dict());
 
 /**
+ * A tag's value with `F` and `gains` set. A null pointer leaves that key as it is.
+ *
+ * @param csi  what `value` was read as
+ */
+PCMB_API pmt::pmt_t with_modes(const pmt::pmt_t& value, const pcmb_csi& csi, int dim,
+                               const pcmb_complex* F, const float* gains);
+
+/**
  * Reads the values of `csi` tags.
  *
  * An array may be a uniform vector of any type, nested vectors, tuples or lists, or one number.
@@ -69,7 +77,7 @@ public:
      */
     const pcmb_csi& read(const pmt::pmt_t& value);
 
-    /** The same for the keys that override the scheme alone. */
+    /** The same, but only the keys that override the scheme need to be well formed or be read. */
     const pcmb_csi& read_overrides(const pmt::pmt_t& value);
 
     /** Bits per codeword under the last value read; the scheme's own if its overrides were bad. */
@@ -81,6 +89,8 @@ public:
 private:
     struct entries;
 
+    bool recall(const pmt::pmt_t& value);
+    void count_bits();
     void take_overrides(const entries& found);
     void take_channel(const entries& found);
 
