@@ -38,7 +38,8 @@ PCMB_API void pcmb_feedback_codec_destroy(pcmb_feedback_codec* codec);
  *
  * @param coded  whether the link has the convolutional code, which the choice depends on
  * @param csi  `H` for each subcarrier with entries of about unit power, `noise`, and the
- *             `modulation` in use. A scheme that adapts has its choice for each group added.
+ *             `modulation` and `streams` in use. A scheme that adapts has its choice for each group
+ * added.
  * @return the PDU, or NULL
  */
 PCMB_API const uint8_t* pcmb_feedback_write(pcmb_feedback_codec* codec, const pcmb_scheme* scheme,
@@ -52,7 +53,8 @@ typedef struct {
     int grouping;
     /**
      * One matrix per subcarrier: `F` with orthonormal columns, `gains`, `noise` and `n_tx`, and no
-     * `H`. With `code_index` or `loading`, `modulation` is the one that they were chosen for.
+     * `H`. With `code_index` or `loading`, `modulation` and `streams` are those they were chosen
+     * for.
      */
     pcmb_csi csi;
 } pcmb_feedback;

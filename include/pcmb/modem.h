@@ -3,6 +3,7 @@
 #ifndef PCMB_MODEM_H
 #define PCMB_MODEM_H
 
+#include <pcmb/detect.h>
 #include <pcmb/ofdm.h>
 
 PCMB_BEGIN_DECLS
@@ -71,7 +72,7 @@ typedef enum {
 typedef struct {
     pcmb_demodulator_config demodulator;
     pcmb_joint_policy joint;
-    int64_t node_budget; /**< as in pcmb_detector_config */
+    pcmb_detector_config detector; /**< its `input` is ignored */
 } pcmb_receiver_config;
 
 typedef struct pcmb_receiver pcmb_receiver;
@@ -104,9 +105,6 @@ PCMB_API const pcmb_reception* pcmb_receive(pcmb_receiver* receiver,
 PCMB_API const pcmb_reception* pcmb_receiver_flush(pcmb_receiver* receiver);
 
 PCMB_API pcmb_demodulator_counts pcmb_receiver_totals(const pcmb_receiver* receiver);
-
-/** As pcmb_detector_interrupt(); another thread may call it. */
-PCMB_API void pcmb_receiver_interrupt(pcmb_receiver* receiver, bool interrupted);
 
 PCMB_END_DECLS
 
