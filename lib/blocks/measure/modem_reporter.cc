@@ -1,0 +1,209 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include <gnuradio/pcmb/modem_reporter.h>
+
+#include "report.h"
+
+#include <cmath>
+
+namespace gr::pcmb
+{
+
+namespace
+{
+
+/* More than are ever on their way through a flowgraph's buffers. */
+constexpr size_t payloads_kept = 1024;
+
+/* The seconds that the recent figures cover, and for which a frame keeps the lock. */
+constexpr double window = 1;
+
+/** Bursts from `earlier` to `later`, whose numbers wrap. */
+int bursts_between(int earlier, int later)
+{
+    return (later - earlier + PCMB_MAX_BURST_NUMBER) % PCMB_MAX_BURST_NUMBER;
+}
+
+/** A mean of the values since it was last taken. It stands until there are more. */
+class mean
+{
+public:
+    void add(double value)
+    {
+        if (!std::isfinite(value))
+            return;
+        d_sum += value;
+        d_count++;
+    }
+
+    double take()
+    {
+        if (d_count > 0)
+            d_last = std::exchange(d_sum, 0) / std::exchange(d_count, 0);
+        return d_last;
+    }
+
+private:
+    double d_sum = 0;
+    double d_count = 0;
+    double d_last = NAN;
+};
+
+} // namespace
+
+void sent_frames::keep(const pcmb_packet& packet)
+{
+    if (!d_wanted)
+        return;
+    const std::lock_guard guard(d_mutex);
+    d_payloads.resize(payloads_kept);
+    payload& kept = d_payloads[packet.sequence % payloads_kept];
+    kept.transfer = packet.transfer;
+    kept.sequence = packet.sequence;
+    kept.data.assign(packet.data, packet.data + packet.bytes);
+}
+
+int64_t sent_frames::errors_in(const pcmb_reception& reception) const
+{
+    const pcmb_frame_info& info = reception.frame->info;
+    const std::lock_guard guard(d_mutex);
+    if (d_payloads.empty())
+        return PCMB_ERRORS_UNKNOWN;
+    const payload& kept = d_payloads[info.sequence % payloads_kept];
+    if (kept.transfer != info.transfer || kept.sequence != info.sequence ||
+        kept.data.size() != reception.bytes)
+        return PCMB_ERRORS_UNKNOWN;
+    return pcmb_bits_differing(kept.data.data(), reception.data, reception.bytes);
+}
+
+struct modem_reporter::state {
+    explicit state(gr::basic_block& owner) : block(owner) {}
+
+    bool is_watched() { return pmt::is_pair(block.message_subscribers(report_port())); }
+    void count(const pcmb_reception& reception);
+    void look(const pcmb_reception& reception, double now);
+    void publish(double now);
+
+    gr::basic_block& block;
+    std::shared_ptr<sent_frames> sent;
+    handle<pcmb_checker> checker =
+        make_handle(pcmb_checker_create, pcmb_checker_destroy, int64_t{1});
+    error_rates rates{window};
+    signal_sampler sampler;
+
+    uint64_t frames_lost = 0;
+    uint64_t overflows = 0;
+    mean snr, evm_squared, carrier_offset, clock_offset;
+    std::optional<pcmb_frame_info> last;
+    double last_time = 0;
+};
+
+void modem_reporter::state::count(const pcmb_reception& reception)
+{
+    const pcmb_frame_info& info = reception.frame->info;
+    if (last && last->transfer == info.transfer) {
+        const int lost = std::max(bursts_between(last->burst, info.burst) - 1, 0);
+        frames_lost += lost;
+        pcmb_tally_add(&rates.total, lost, 0, PCMB_ERRORS_UNKNOWN, false);
+    }
+    if (info.bare)
+        return;
+    int64_t errors = PCMB_ERRORS_UNKNOWN;
+    if (reception.data != nullptr) {
+        const auto known = std::atomic_load(&sent);
+        errors = known ? known->errors_in(reception)
+                       : pcmb_check_packet(checker.get(), reception.data, reception.bytes,
+                                           reception.intact);
+    }
+    pcmb_tally_add(&rates.total, 1, info.bits, errors, reception.intact);
+    if (reception.data != nullptr)
+        evm_squared.add(reception.evm * reception.evm);
+}
+
+void modem_reporter::state::look(const pcmb_reception& reception, double now)
+{
+    const pcmb_incoming_frame& frame = *reception.frame;
+    sampler.skip(now);
+    if (!is_watched())
+        return;
+    report out;
+    try {
+        sampler.describe(out, frame.scheme, frame.csi, frame.received, frame.codewords,
+                         reception.llrs, reception.llr_count);
+    } catch (const std::exception&) {
+        return; // the frame is counted, and the next may be fit to show
+    }
+    const char* rate = pcmb_rate_name(frame.info.rate);
+    out.count("n_tx", frame.n_tx)
+        .text("rate", rate != nullptr ? rate : "none")
+        .count("frame_bits", frame.info.bits)
+        .flag("ofdm", true);
+    block.message_port_pub(report_port(), out.dict());
+}
+
+void modem_reporter::state::publish(double now)
+{
+    if (!is_watched())
+        return;
+    report out;
+    rates.describe(out, now, rates.total);
+    out.count("frames_lost", frames_lost)
+        .count("overflows", overflows)
+        .flag("locked", last && now - last_time < window);
+    if (last) {
+        const bool closed = last->feedback_id != 0;
+        out.flag("closed_loop", closed)
+            .real("feedback_age", closed ? bursts_between(last->feedback_id, last->burst) : NAN)
+            .real("snr_db", 10 * std::log10(snr.take()))
+            .real("evm", std::sqrt(evm_squared.take()))
+            .real("carrier_offset", carrier_offset.take())
+            .real("clock_offset", clock_offset.take());
+    }
+    block.message_port_pub(report_port(), out.dict());
+}
+
+modem_reporter::modem_reporter(gr::basic_block& block) : d_state(std::make_unique<state>(block))
+{
+    block.message_port_register_out(report_port());
+}
+
+modem_reporter::~modem_reporter() = default;
+
+void modem_reporter::compare_with(const std::shared_ptr<sent_frames>& sent)
+{
+    if (sent)
+        sent->d_wanted = true;
+    std::atomic_store(&d_state->sent, sent);
+}
+
+void modem_reporter::received(const pcmb_reception& reception)
+{
+    const pcmb_incoming_frame& frame = *reception.frame;
+    poll();
+    d_state->count(reception);
+    d_state->snr.add(std::pow(10, frame.snr_db / 10));
+    d_state->carrier_offset.add(frame.carrier_offset);
+    d_state->clock_offset.add(frame.clock_offset);
+    d_state->last = frame.info;
+    d_state->last_time = clock_seconds();
+    if (frame.fault.status == PCMB_OK && d_state->sampler.due(d_state->last_time))
+        d_state->look(reception, d_state->last_time);
+}
+
+void modem_reporter::overflow()
+{
+    d_state->overflows++;
+}
+
+void modem_reporter::poll()
+{
+    const double now = clock_seconds();
+    if (d_state->rates.take_turn(now))
+        d_state->publish(now);
+}
+
+void modem_reporter::flush()
+{
+    d_state->publish(clock_seconds());
+}
+
+} // namespace gr::pcmb
