@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The Monte Carlo loop, for the package gnuradio.pcmb.sim. */
+/* The Monte Carlo loops and their channels, for the packages sim and paper. */
 #include "binding.h"
 
 #include <gnuradio/pcmb/scheme.h>
+#include <pcmb/complexity.h>
 #include <pcmb/simulate.h>
 
 namespace gr::pcmb
@@ -18,11 +19,12 @@ struct stop_flag {
     std::atomic<bool> raised{false};
 };
 
-pcmb_fading_config fading_from(const py::dict& settings)
+pcmb_fading_config fading_from(const scheme& s, const py::dict& settings,
+                               const std::optional<complex_array>& replay)
 {
     pcmb_fading_config model{};
-    model.n_rx = settings["n_rx"].cast<int>();
-    model.n_tx = settings["n_tx"].cast<int>();
+    model.n_rx = s.check_n_rx(settings["n_rx"].cast<int>());
+    model.n_tx = s.check_n_tx(settings["n_tx"].cast<int>());
     model.seed = settings["seed"].cast<uint64_t>();
     model.rician_k = settings["rician_k"].cast<double>();
     model.doppler = settings["doppler"].cast<double>();
@@ -32,7 +34,42 @@ pcmb_fading_config fading_from(const py::dict& settings)
     model.tx_delay = settings["tx_delay"].cast<int>();
     model.tx_error = settings["tx_error"].cast<double>();
     model.rx_error = settings["rx_error"].cast<double>();
+    if (replay) {
+        model.replay = replay->data();
+        model.replay_count = replay->size() / model.n_rx / model.n_tx;
+    }
     return model;
+}
+
+py::dict draw(const scheme::sptr& s, const py::dict& settings,
+              const std::optional<complex_array>& replay, uint64_t first, size_t count)
+{
+    const pcmb_fading_config model = fading_from(required(s), settings, replay);
+    const auto fading = make_handle(pcmb_fading_create, pcmb_fading_destroy, &model);
+    const std::vector<size_t> shape{count, size_t(model.n_rx), size_t(model.n_tx)};
+    complex_array storage({size_t{3}, shape[0], shape[1], shape[2]});
+    pcmb_csi csi{};
+    pcmb_fading_draw(fading.get(), first, count, storage.mutable_data(), &csi);
+    const auto copy = [&](const pcmb_complex* H) {
+        return H != nullptr ? py::object(complex_array(shape, H)) : py::none();
+    };
+    return py::dict("H"_a = copy(csi.H), "H_tx"_a = copy(csi.H_tx), "H_rx"_a = copy(csi.H_rx));
+}
+
+py::dict complexity(const scheme::sptr& s, bool soft, uint64_t node_budget, double snr_db,
+                    uint64_t seed, uint64_t first, size_t count)
+{
+    const pcmb_complexity_config config{soft, node_budget};
+    pcmb_complexity sums{};
+    {
+        const py::gil_scoped_release others_run;
+        call_checked(pcmb_complexity_measure, required(s).get(), &config, snr_db, seed, first,
+                     count, &sums);
+    }
+    return py::dict("codewords"_a = sums.codewords, "units"_a = sums.units,
+                    "multiplications"_a = sums.multiplications, "nodes"_a = sums.nodes,
+                    "worst_nodes"_a = sums.worst_nodes, "worst_leaves"_a = sums.worst_leaves,
+                    "most_leaves"_a = sums.most_leaves, "searches_cut"_a = sums.searches_cut);
 }
 
 class simulator
@@ -43,13 +80,7 @@ public:
         : d_simulator(nullptr, pcmb_simulator_destroy)
     {
         pcmb_simulator_config config{};
-        config.fading = fading_from(settings);
-        if (replay) {
-            config.fading.replay = replay->data();
-            config.fading.replay_count = replay->size() /
-                                         required(s).check_n_rx(config.fading.n_rx) /
-                                         s->check_n_tx(config.fading.n_tx);
-        }
+        config.fading = fading_from(required(s), settings, replay);
         call_checked(pcmb_rate_parse, settings["rate"].cast<std::string>().c_str(), &config.rate);
         config.frame_bits = settings["frame_bits"].cast<size_t>();
         config.receiver =
@@ -92,6 +123,8 @@ private:
 
 PCMB_BINDINGS(module)
 {
+    module.def("_draw", &draw).def("_complexity", &complexity);
+
     py::class_<stop_flag>(module, "_stop_flag")
         .def(py::init())
         .def("set", [](stop_flag& self) { self.raised = true; })

@@ -30,6 +30,7 @@ class Curve:
         self.system = system
         self.scheme = scheme
         self.label = label
+        self.description = system.describe()
         self.batch = system.simulator().batch
         self.points = [self.new_point(snr) for snr in snrs]
 

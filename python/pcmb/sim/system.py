@@ -16,8 +16,13 @@ from ..files.channels import load_channels
 # Under Doppler fading, groups of so many cycles count as independent of each other.
 GROUP_CYCLES = 4
 LONGEST_GROUP = 2**48
-WHOLE_NUMBERS = {"n_rx": 2**31, "n_tx": 2**31, "frame_bits": 2**31, "tx_delay": 2**31,
-                 "seed": 2**64, "node_budget": 2**63}
+
+
+def whole_number(name: str, value: Any, least: int = 0, end: int = 2**63) -> int:
+    """Refuses what the C type cannot hold. The library checks the rest."""
+    if not least <= operator.index(value) < end:
+        raise ValueError(f"{name} is {value}, but must be from {least} to {end - 1}")
+    return int(value)
 
 
 def _pairs(values: Any) -> Any:
@@ -69,11 +74,10 @@ class System:
                      not s.beamform if joint is None else bool(joint),
                      replay=None if replay is None else
                      np.ascontiguousarray(replay, np.complex64).reshape(-1, *shape), **settings)
-        for name, end in WHOLE_NUMBERS.items():
-            least = -1 if name == "node_budget" else 0
-            if not least <= operator.index(getattr(system, name)) < end:
-                raise ValueError(f"{name} must be from {least} to {end - 1}, "
-                                 f"not {getattr(system, name)}")
+        for name in ("n_rx", "n_tx", "frame_bits", "tx_delay"):
+            whole_number(name, getattr(system, name), end=2**31)
+        whole_number("seed", system.seed, end=2**64)
+        whole_number("node_budget", system.node_budget, least=-1)
         return dataclasses.replace(system, frame_bits=system.simulator().frame_bits)
 
     def scheme(self) -> Any:
