@@ -16,6 +16,15 @@ pcmb_status pcmb_report(pcmb_error* error, pcmb_status status, const char* forma
     return status;
 }
 
+pcmb_status pcmb_check_ranges(const value_range* ranges, size_t count, pcmb_error* error)
+{
+    for (const value_range* r = ranges; r < ranges + count; r++)
+        if (!(r->value >= r->least && r->value <= r->most))
+            return pcmb_report(error, PCMB_ERROR_ARGUMENT, "%s must be from %.9g to %.9g, not %.9g",
+                               r->name, r->least, r->most, r->value);
+    return PCMB_OK;
+}
+
 const char* pcmb_status_message(pcmb_status status)
 {
     switch (status) {

@@ -9,4 +9,12 @@
 __attribute__((format(printf, 3, 4))) pcmb_status pcmb_report(pcmb_error* error, pcmb_status status,
                                                               const char* format, ...);
 
+typedef struct {
+    const char* name;
+    double value, least, most;
+} value_range;
+
+/** Reports the first value that is NaN or outside its range. */
+pcmb_status pcmb_check_ranges(const value_range* ranges, size_t count, pcmb_error* error);
+
 #endif

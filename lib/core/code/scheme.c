@@ -230,6 +230,16 @@ pcmb_scheme_config pcmb_scheme_describe(const pcmb_scheme* scheme)
     };
 }
 
+bool pcmb_scheme_equal(const pcmb_scheme* a, const pcmb_scheme* b)
+{
+    bool equal = a->dim == b->dim && a->modulation == b->modulation && a->code == b->code &&
+                 a->open_loop == b->open_loop && a->g == b->g &&
+                 memcmp(a->modes, b->modes, sizeof a->modes) == 0;
+    for (int i = 0; equal && i < a->dim * a->dim; i++)
+        equal = a->base.G[i] == b->base.G[i];
+    return equal;
+}
+
 const pcmb_complex* pcmb_scheme_generator(const pcmb_scheme* scheme)
 {
     return scheme->base.G;

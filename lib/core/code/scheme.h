@@ -42,6 +42,8 @@ struct pcmb_scheme {
     thread_code base; /**< with no overrides */
 };
 
+bool pcmb_scheme_equal(const pcmb_scheme* a, const pcmb_scheme* b);
+
 /** Derives the other fields from `modulation` and `G`. */
 void pcmb_thread_code_complete(thread_code* code, int dim);
 

@@ -1,19 +1,12 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "code/scheme.h"
 
+#include "base/phasor.h"
 #include "code/constellation.h"
 #include "code/generators.h"
 
-#include <complex.h>
-#include <math.h>
-
 /* A row that is real to within float rounding counts as real. */
 #define REAL_TOLERANCE 1e-6F
-
-static float power(pcmb_complex z)
-{
-    return crealf(z) * crealf(z) + cimagf(z) * cimagf(z);
-}
 
 /* Fills row r's norm, phase and real part, and tells whether those two make up the row. */
 static bool factor_row(thread_code* code, int dim, int r)
@@ -22,13 +15,13 @@ static bool factor_row(thread_code* code, int dim, int r)
     float energy = 0;
     pcmb_complex largest = 0;
     for (int c = 0; c < dim; c++) {
-        energy += power(row[c]);
-        if (power(row[c]) > power(largest))
+        energy += power_of(row[c]);
+        if (power_of(row[c]) > power_of(largest))
             largest = row[c];
     }
     /* Exactly 1 for a unitary G, which lets the combiner skip its weighting. */
     code->row_norm[r] = fabsf(energy - 1) < REAL_TOLERANCE ? 1 : sqrtf(energy);
-    code->row_phase[r] = cimagf(largest) == 0 ? 1 : largest / sqrtf(power(largest));
+    code->row_phase[r] = cimagf(largest) == 0 ? 1 : largest / sqrtf(power_of(largest));
 
     bool real = true;
     for (int c = 0; c < dim; c++) {

@@ -2,11 +2,9 @@
 #include "sim/doppler.h"
 
 #include "base/memory.h"
+#include "base/phasor.h"
 
 #include <pcmb/random.h>
-
-#include <complex.h>
-#include <math.h>
 
 /* A ray's phasor is computed every SPAN steps, and turned by a table in between. */
 enum { RAYS = 32, SPAN = 32 };
@@ -21,11 +19,6 @@ struct doppler_bank {
     size_t count;
     process processes[];
 };
-
-static pcmb_complex phasor(double cycles)
-{
-    return cexpf(I * (float)(2 * M_PI * (cycles - rint(cycles))));
-}
 
 doppler_bank* pcmb_doppler_create(size_t processes, double shift, uint64_t key, pcmb_error* error)
 {

@@ -3,13 +3,12 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "base/phasor.h"
 #include "code/csi_check.h"
 #include "sim/doppler.h"
 
 #include <pcmb/random.h>
 
-#include <complex.h>
-#include <math.h>
 #include <string.h>
 
 enum { SCATTER_STREAM, STALE_STREAM, TX_ERROR_STREAM, RX_ERROR_STREAM };
@@ -24,10 +23,7 @@ struct pcmb_fading {
 
 static pcmb_status check(const pcmb_fading_config* c, pcmb_error* error)
 {
-    const struct {
-        const char* name;
-        double value, least, most;
-    } ranges[] = {
+    const value_range ranges[] = {
         {"n_rx", c->n_rx, 1, PCMB_MAX_ANTENNAS},
         {"n_tx", c->n_tx, 1, PCMB_MAX_ANTENNAS},
         {"the Rician K", c->rician_k, 0, 1e12},
@@ -39,10 +35,8 @@ static pcmb_status check(const pcmb_fading_config* c, pcmb_error* error)
         {"tx_error", c->tx_error, 0, 1e6},
         {"rx_error", c->rx_error, 0, 1e6},
     };
-    for (size_t i = 0; i < sizeof ranges / sizeof ranges[0]; i++)
-        if (!(ranges[i].value >= ranges[i].least && ranges[i].value <= ranges[i].most))
-            return pcmb_report(error, PCMB_ERROR_ARGUMENT, "%s must be from %g to %g, not %g",
-                               ranges[i].name, ranges[i].least, ranges[i].most, ranges[i].value);
+    if (pcmb_check_ranges(ranges, sizeof ranges / sizeof ranges[0], error) != PCMB_OK)
+        return PCMB_ERROR_ARGUMENT;
     if (!c->replay && c->replay_count == 0)
         return PCMB_OK;
     if (!c->replay || c->replay_count == 0)
@@ -65,7 +59,7 @@ static bool take_replay(pcmb_fading* fading, pcmb_error* error)
     fading->config.replay = fading->replay;
     double energy = 0;
     for (size_t i = 0; i < entries; i++)
-        energy += crealf(fading->replay[i] * conjf(fading->replay[i]));
+        energy += power_of(fading->replay[i]);
     fading->power = energy / (double)entries;
     return true;
 }

@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "modem/fft.h"
+
+#include "base/error.h"
+#include "base/memory.h"
+
+#include <complex.h>
+#include <fftw3.h>
+
+/*
+ * FFTW's planner is not thread-safe, and gr-fft plans in the same process under a lock that we
+ * cannot take. FFTW's own lock covers both, and is safest to install before any thread plans.
+ */
+__attribute__((constructor)) static void lock_the_planner(void)
+{
+    fftwf_make_planner_thread_safe();
+}
+
+pcmb_status pcmb_fft_init(fft* transform, int size, bool forward, pcmb_error* error)
+{
+    transform->in = pcmb_allocate(2 * sizeof(pcmb_complex) * size, error);
+    if (!transform->in)
+        return PCMB_ERROR_MEMORY;
+    transform->out = transform->in + size;
+    /* A measured plan would make the rounding differ from run to run. */
+    transform->plan = fftwf_plan_dft_1d(size, transform->in, transform->out,
+                                        forward ? FFTW_FORWARD : FFTW_BACKWARD, FFTW_ESTIMATE);
+    if (!transform->plan)
+        return pcmb_report(error, PCMB_ERROR_UNSUPPORTED, "FFTW has no plan for size %d", size);
+    return PCMB_OK;
+}
+
+void pcmb_fft_release(fft* transform)
+{
+    if (transform->plan)
+        fftwf_destroy_plan(transform->plan);
+    free(transform->in);
+}
+
+void pcmb_fft_run(const fft* transform, pcmb_complex* out)
+{
+    fftwf_execute_dft(transform->plan, transform->in, out);
+}

@@ -1,0 +1,57 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* A burst's OFDM symbols after the FFT, with carrier and clock offsets tracked and removed. */
+#ifndef PCMB_MODEM_SYMBOLS_H
+#define PCMB_MODEM_SYMBOLS_H
+
+#include "base/memory.h"
+#include "modem/fft.h"
+#include "modem/sync.h"
+#include "modem/tracker.h"
+
+/** Start it zeroed. Each antenna is scaled so that a subcarrier has about unit power. */
+typedef struct {
+    const ofdm_plan* plan;
+    const sample_window* window;
+    fft forward;
+    fft inverse;
+    sync_state sync;
+    float weights[PCMB_MAX_ANTENNAS]; /**< for tracking; the inverse of each antenna's noise */
+    tracker track;
+
+    pcmb_buffer storage;
+    pcmb_complex* spectra;  /**< [symbol][antenna][bin] */
+    pcmb_complex* carriers; /**< [symbol]: the carrier offset's phase that the spectra still hold */
+    pcmb_complex* pilots;
+    size_t symbols;             /**< transformed so far */
+    size_t cursor;              /**< the next to read */
+    pcmb_complex undo[MAX_FFT]; /**< the carrier offset within a symbol */
+    pcmb_complex ramp[MAX_FFT]; /**< the clock offset at the cursor */
+    pcmb_complex step[MAX_FFT];
+} symbol_grid;
+
+/** `plan` and `window` must outlive it. */
+pcmb_status pcmb_symbols_init(symbol_grid* grid, const ofdm_plan* plan, const sample_window* window,
+                              pcmb_error* error);
+void pcmb_symbols_release(symbol_grid* grid);
+
+/** Starts again from `sync`, with room for so many symbols, and transforms the reference symbol. */
+pcmb_status pcmb_symbols_begin(symbol_grid* grid, size_t symbols, pcmb_error* error);
+
+/** The channel that the reference symbol shows at one antenna, unsmoothed. */
+void pcmb_symbols_reference(const symbol_grid* grid, int antenna, pcmb_complex* channel);
+
+/** How many samples later the burst should be taken to start, so that the prefix covers the echoes.
+ */
+int pcmb_symbols_timing(symbol_grid* grid);
+
+/** Transforms and tracks up to so many symbols, reading no sample at or past `end`, and rewinds. */
+void pcmb_symbols_extend(symbol_grid* grid, size_t symbols, int64_t end);
+
+/** Skips to a later symbol. */
+void pcmb_symbols_seek(symbol_grid* grid, size_t symbol);
+
+/** Reads the next symbol: values[k * step + antenna], times gains[antenna], for k below `count`. */
+void pcmb_symbols_read(symbol_grid* grid, const float* gains, size_t count, size_t step,
+                       pcmb_complex* values);
+
+#endif
