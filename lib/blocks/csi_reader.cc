@@ -2,6 +2,7 @@
 #include <gnuradio/pcmb/tags.h>
 
 #include "pmt_values.h"
+#include "repeat.h"
 #include "tag_memo.h"
 
 #include <spdlog/fmt/fmt.h>
@@ -80,11 +81,7 @@ public:
         if (d_count != 1)
             refuse(d_key,
                    fmt::format("is for {} matrices, but another key is for {}", d_count, count));
-        const std::vector<T> entry(d_data, d_data + d_unit);
-        d_storage.clear();
-        for (size_t k = 0; k < count; k++)
-            d_storage.insert(d_storage.end(), entry.begin(), entry.end());
-        return d_storage.data();
+        return repeat(d_data, d_unit, count, d_storage);
     }
 
 private:

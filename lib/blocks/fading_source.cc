@@ -2,7 +2,10 @@
 #include <gnuradio/pcmb/fading_source.h>
 #include <gnuradio/pcmb/tags.h>
 
+#include "repeat.h"
+
 #include <gnuradio/io_signature.h>
+#include <pcmb/adapt.h>
 
 #include <algorithm>
 #include <cmath>
@@ -47,7 +50,8 @@ public:
                        pcmb_fading_config model, int draws_per_tag)
         : fading_source("fading_source", s, gr::io_signature::make(1, 1, sizeof(uint8_t)),
                         gr::io_signature::make(1, 1, sizeof(uint8_t))),
-          d_draws_per_tag(checked_draws(draws_per_tag)), d_reader(s)
+          d_draws_per_tag(checked_draws(draws_per_tag)), d_reader(s),
+          d_adapter(make_handle(pcmb_adapter_create, pcmb_adapter_destroy, s->get()))
     {
         model.n_rx = s->check_n_rx(n_rx);
         model.n_tx = s->check_n_tx(n_tx);
@@ -205,8 +209,8 @@ private:
             return;
         d_upstream = std::exchange(d_next_upstream, nullptr);
         try {
-            const pcmb_csi& given = d_reader.read_overrides(d_upstream);
-            if (given.count != 1 && (given.code_index != nullptr || given.loading != nullptr))
+            d_given = d_reader.read_overrides(d_upstream);
+            if (d_given.count != 1 && (d_given.code_index != nullptr || d_given.loading != nullptr))
                 throw std::invalid_argument(
                     "fading_source takes `code_index` and `loading` for one matrix only");
             for (const auto& key : {names().H_tx, names().H_rx, names().F, names().gains})
@@ -215,7 +219,7 @@ private:
             d_faults.report(fault::ignored_csi,
                             std::string("ignored a csi tag on the input: ") + cause.what());
             d_upstream = pmt::make_dict();
-            d_reader.read_overrides(d_upstream);
+            d_given = d_reader.read_overrides(d_upstream);
         }
     }
 
@@ -224,6 +228,14 @@ private:
         pcmb_csi csi{};
         pcmb_fading_draw(d_settings.fading.get(), d_draw, count, d_matrices.data(), &csi);
         csi.noise = d_scheme->noise(d_settings.snr_db);
+        csi.modulation = d_given.modulation;
+        csi.streams = d_given.streams;
+        csi.code_index = repeat(d_given.code_index, 1, count, d_code_index);
+        csi.loading = repeat(d_given.loading, d_scheme->dim(), count, d_loading);
+
+        pcmb_error error{};
+        const pcmb_status status = pcmb_adapt(d_adapter.get(), d_framed, &csi, &error);
+        d_faults.report(status, error.message);
         return csi_to_pmt(csi, d_scheme->dim(), d_upstream);
     }
 
@@ -236,6 +248,10 @@ private:
 
     settings d_settings;
     csi_reader d_reader;
+    handle<pcmb_adapter> d_adapter;
+    pcmb_csi d_given{}; /**< the overrides in d_upstream */
+    std::vector<int32_t> d_code_index;
+    std::vector<int32_t> d_loading;
     pmt::pmt_t d_upstream = pmt::make_dict();
     pmt::pmt_t d_next_upstream;
     std::vector<pcmb_complex> d_matrices;

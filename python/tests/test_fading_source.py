@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The simulated channel as blocks: draws, replay, noise and changes while running."""
 import numpy as np
+import pmt
 import pytest
 from flow import (finish, gaussian, random_bits, received, run, sink_for, source_for, tag,
                   wait_until)
@@ -85,6 +86,22 @@ def test_overrides_on_the_input_join_the_draws():
     assert np.array_equal(last["H"], draws(faded(22))[16:].ravel())
 
 
+@pytest.mark.parametrize("code, key", [("adaptive", "code_index"), ("loading", "loading")])
+def test_adapting_to_each_draw_beats_the_perfect_code(code, key):
+    bits = random_bits(8 * 60_000)
+    plain, adapted = (run([pcmb.ideal_link(pcmb.scheme(2, "qam4", name), 2, 2, 14)], bits)
+                      for name in ("perfect", code))
+    assert len(set(adapted.values("csi")[0][key])) > 1
+    assert 0 < np.sum(adapted.data != bits) < 0.5 * np.sum(plain.data != bits)
+
+
+def test_loading_on_the_input_holds_for_every_draw():
+    link, bits = pcmb.ideal_link(pcmb.scheme(2, "qam4", "loading"), 3, 3, 40), random_bits(16 * 300)
+    stream = run([link], bits, [tag(0, "csi", {"loading": [6, 2]})])
+    assert np.array_equal(stream.data, bits)
+    assert list(stream.values("csi")[1]["loading"]) == [6, 2] * 256
+
+
 def test_refused_setting_leaves_the_old_one():
     source = pcmb.fading_source(S, 2, 2, 10, rx_correlation=0.5)
     for setter in (source.set_rx_correlation, source.set_snr_db):
@@ -95,16 +112,19 @@ def test_refused_setting_leaves_the_old_one():
 
 @pytest.mark.parametrize("framed", [False, True])
 def test_snr_changes_while_running_without_disturbing_the_draws(framed):
+    def last_noise():
+        tags = [each for each in sink.tags()[-2:] if str(each.key) == "csi"]
+        return tags and pmt.to_python(tags[-1].value)["noise"]
+
     frames = [tag(0, "frame", {})] if framed else []
     source, top = pcmb.fading_source(S, 3, 2, 0), gr.top_block()
     sink = sink_for(source)
     top.connect(source_for(source, random_bits(80), frames, repeat=True),
-                blocks.throttle(gr.sizeof_char, 50_000), source, sink)
+                blocks.throttle(gr.sizeof_char, 10_000), source, sink)
     top.start(100)
     for snr_db in (10, 20, 30):
         source.set_snr_db(snr_db)
-        wait_until(lambda: any(csi["noise"] == pytest.approx(S.noise(snr_db))
-                               for csi in received(sink).values("csi")))
+        wait_until(lambda: last_noise() == pytest.approx(S.noise(snr_db)))
     top.stop()
     finish(top)
     H = draws(received(sink))[::10 if framed else 1]

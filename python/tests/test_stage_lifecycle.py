@@ -25,6 +25,8 @@ SCHEMES = {
     "ppmb": dict(dim=4, code="partial", modes=[0, 2]),
     "ppmb perfect": dict(dim=4, modes=[0, 3]),
     "svd": dict(dim=8, code="none"),
+    "adaptive": dict(dim=4, code="adaptive"),
+    "loading": dict(dim=3, code="loading"),
     "custom": dict(dim=5, modulation="qam4", generator=UNITARY, g=-1j),
 }
 

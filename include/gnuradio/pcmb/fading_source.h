@@ -12,7 +12,8 @@ namespace gr::pcmb
  * Passes bits through and stamps them with `csi` tags for a simulated channel.
  *
  * It draws one channel for each frame, or one for each codeword until the first `frame` tag. A
- * `csi` tag on the input gives its overrides and unknown keys to the tags that follow it.
+ * `csi` tag on the input gives its overrides and unknown keys to the tags that follow it. For
+ * the codes `adaptive` and `loading` it also makes the transmitter's choice for each draw.
  */
 class PCMB_API fading_source : public link_block
 {

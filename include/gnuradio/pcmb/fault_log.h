@@ -20,6 +20,13 @@ enum class fault {
     singular,
     no_noise,
     search_cut,
+    bad_pdu,
+    full_queue,
+    bad_feedback,
+    other_version,
+    undetectable,
+    no_clock,
+    network,
 };
 
 /**
