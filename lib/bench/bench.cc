@@ -2,7 +2,6 @@
 #include "bench.h"
 
 #include <algorithm>
-#include <ctime>
 
 namespace bench
 {
@@ -12,19 +11,12 @@ namespace
 constexpr double TURN_SECONDS = 0.002;
 constexpr int FEWEST_ROUNDS = 3;
 
-double cpu_seconds(bool threaded)
-{
-    timespec now{};
-    clock_gettime(threaded ? CLOCK_PROCESS_CPUTIME_ID : CLOCK_THREAD_CPUTIME_ID, &now);
-    return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
-}
-
 double time_calls(const job& timed, size_t calls)
 {
-    const double start = cpu_seconds(timed.threaded);
+    const double start = seconds(CLOCK_THREAD_CPUTIME_ID);
     for (size_t i = 0; i < calls; i++)
         timed.run();
-    return cpu_seconds(timed.threaded) - start;
+    return seconds(CLOCK_THREAD_CPUTIME_ID) - start;
 }
 
 /** Also warms the caches. */
@@ -44,6 +36,13 @@ std::map<std::string, std::function<row()>>& registry()
 
 } // namespace
 
+double seconds(clockid_t clock)
+{
+    timespec now{};
+    clock_gettime(clock, &now);
+    return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+}
+
 one_core::one_core()
 {
     cpu_set_t only{};
@@ -58,13 +57,13 @@ one_core::~one_core()
     sched_setaffinity(0, sizeof d_allowed, &d_allowed);
 }
 
-std::vector<double> rates(const std::vector<job>& jobs, double seconds)
+std::vector<double> rates(const std::vector<job>& jobs, double budget)
 {
     std::vector<size_t> calls(jobs.size());
     std::transform(jobs.begin(), jobs.end(), calls.begin(), calls_in_a_turn);
     std::vector<double> best(jobs.size());
-    const double end = cpu_seconds(true) + seconds * effort();
-    for (int round = 0; round < FEWEST_ROUNDS || cpu_seconds(true) < end; round++) {
+    const double end = seconds(CLOCK_THREAD_CPUTIME_ID) + budget * effort();
+    for (int round = 0; round < FEWEST_ROUNDS || seconds(CLOCK_THREAD_CPUTIME_ID) < end; round++) {
         for (size_t i = 0; i < jobs.size(); i++) {
             const double work = jobs[i].work * static_cast<double>(calls[i]);
             best[i] = std::max(best[i], work / time_calls(jobs[i], calls[i]));

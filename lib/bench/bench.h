@@ -14,6 +14,7 @@
 
 #include <sched.h>
 
+#include <ctime>
 #include <functional>
 #include <map>
 #include <memory>
@@ -28,8 +29,9 @@ namespace bench
 struct job {
     double work;
     std::function<void()> run;
-    bool threaded = false; ///< counts the time of all threads, not only of the caller's
 };
+
+double seconds(clockid_t clock);
 
 /** While it lives, this thread and those that it starts share one core. */
 class one_core
@@ -45,13 +47,13 @@ private:
 };
 
 /**
- * The work that each job does in a second of CPU time. The jobs take turns of a few
+ * The work that each job does in a second of this thread's CPU time. The jobs take turns of a few
  * milliseconds, and the best turn of each counts, so other programs disturb them little and alike.
  * Keep one call short: a slow peer may be given the first part of the input only.
  *
- * @param seconds  of CPU time for all the jobs together; `--effort` scales it
+ * @param budget  CPU seconds for all the jobs together; `--effort` scales it
  */
-std::vector<double> rates(const std::vector<job>& jobs, double seconds = 0.5);
+std::vector<double> rates(const std::vector<job>& jobs, double budget = 0.5);
 
 struct row {
     double value = 0;

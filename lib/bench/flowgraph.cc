@@ -21,8 +21,10 @@
 #include <pcmb/random.h>
 
 #include <algorithm>
+#include <atomic>
 #include <chrono>
 #include <cstring>
+#include <mutex>
 #include <thread>
 
 namespace
@@ -77,6 +79,32 @@ void run(const chain& blocks)
     graph->run();
 }
 
+/** Bits per CPU second of a flowgraph in mid-run. */
+struct throughput {
+    double pair = 0;  ///< of the threads of the two blocks under test, scheduling and all
+    double whole = 0; ///< with the source and the sink
+
+    void keep_best(const throughput& other)
+    {
+        pair = std::max(pair, other.pair);
+        whole = std::max(whole, other.whole);
+    }
+};
+
+/** What the sink reads off the clocks. */
+struct reading {
+    double bits = 0;
+    double all_seconds = 0;
+    double end_seconds = 0; ///< of the source and the sink
+
+    throughput since(const reading& start) const
+    {
+        const double all = all_seconds - start.all_seconds;
+        return {(bits - start.bits) / (all - end_seconds + start.end_seconds),
+                (bits - start.bits) / all};
+    }
+};
+
 /** The same codewords and channel states for the kernels, our blocks and idle blocks. */
 class detection_stream
 {
@@ -118,10 +146,13 @@ public:
         }
     }
 
-    void through_blocks(size_t tags, bytes* kept = nullptr) const { through(ours(), tags, kept); }
+    throughput through_blocks(size_t tags, bytes* kept = nullptr) const
+    {
+        return through(ours(), tags, kept);
+    }
 
     /** Blocks that read all their input and write all their output, with our buffers. */
-    void through_copies(size_t tags) const
+    throughput through_copies(size_t tags) const
     {
         const size_t size = d_size * sizeof(pcmb_complex);
         const size_t factor = d_scheme->codeword_bits();
@@ -139,7 +170,7 @@ public:
         const chain models = ours();
         for (size_t i = 0; i < copies.size(); i++)
             copies[i]->set_min_output_buffer(0, models[i]->min_output_buffer(0));
-        through(copies, tags, nullptr);
+        return through(copies, tags, nullptr);
     }
 
     void check()
@@ -171,12 +202,16 @@ private:
         return {splitter, gr::pcmb::sphere_decoder::make(d_scheme)};
     }
 
-    void through(const chain& pair, size_t tags, bytes* kept) const
+    throughput through(const chain& pair, size_t tags, bytes* kept) const
     {
         const size_t size = d_size * sizeof(pcmb_complex);
+        clockid_t source_clock{};
+        std::once_flag clock_known;
+        std::atomic<bool> timed{kept != nullptr};
         const auto feed = [&](simple_block& self, size_t room, const uint8_t*, uint8_t* out) {
+            std::call_once(clock_known, pthread_getcpuclockid, pthread_self(), &source_clock);
             const size_t first = self.nitems_written(0);
-            const size_t end = std::min(first + room, tags * PER_TAG);
+            const size_t end = timed ? std::min(first + room, tags * PER_TAG) : first + room;
             for (size_t at = first, count = 0; at < end; at += count) {
                 count = std::min(PER_TAG - at % PER_TAG, end - at);
                 if (at % PER_TAG == 0)
@@ -186,15 +221,25 @@ private:
             }
             return end > first ? static_cast<int>(end - first) : gr::block::WORK_DONE;
         };
-        const auto drain = [&](auto&, size_t items, const uint8_t* in, uint8_t*) {
+        // The first quarter starts the threads and faults the buffers in, and is not timed.
+        std::vector<reading> readings;
+        const auto drain = [&](auto& self, size_t items, const uint8_t* in, uint8_t*) {
+            const auto done = static_cast<double>(self.nitems_read(0) + items);
             if (kept != nullptr)
                 kept->insert(kept->end(), in, in + items * d_bit_size);
+            if (!timed && done >= (readings.empty() ? bits(tags) / 4 : bits(tags))) {
+                readings.push_back(
+                    {done, bench::seconds(CLOCK_PROCESS_CPUTIME_ID),
+                     bench::seconds(source_clock) + bench::seconds(CLOCK_THREAD_CPUTIME_ID)});
+                timed = readings.size() == 2;
+            }
             return static_cast<int>(items);
         };
         // It stands where a combiner would, so it has a stage's buffer.
         const gr::block_sptr source = block(0, size, feed);
         source->set_min_output_buffer(0, pair[0]->min_output_buffer(0));
         run({source, pair[0], pair[1], block(d_bit_size, 0, drain)});
+        return readings.empty() ? throughput{} : readings.at(1).since(readings[0]);
     }
 
     bench::detection_input d_input;
@@ -216,24 +261,30 @@ bench::row through_scheduler(const bench::detection_case& c)
     detection_stream stream(c);
     stream.check();
 
-    // Long enough that starting the threads and touching the buffers is a small part.
-    constexpr double run_seconds = 0.05;
+    // Long enough that what the buffers hold at either end of the timing is a small part.
+    constexpr double run_seconds = 0.04;
     const bench::job kernels = {stream.bits(STATES), [&] { stream.through_kernels(STATES); }};
-    const size_t tags =
-        STATES + static_cast<size_t>(run_seconds * bench::rates({kernels}, 0)[0] / stream.bits(1));
+    double alone = bench::rates({kernels}, 0)[0];
+    const size_t tags = STATES + static_cast<size_t>(run_seconds * alone / stream.bits(1));
+
     const bench::one_core pinned;
-    const std::vector<double> rates =
-        bench::rates({{stream.bits(tags), [&] { stream.through_blocks(tags); }, true},
-                      {stream.bits(tags), [&] { stream.through_copies(tags); }, true},
-                      {stream.bits(tags), [&] { stream.through_kernels(tags); }}},
-                     1);
+    throughput ours;
+    throughput copies;
+    for (int round = 0; round < 1 + 2 * bench::effort(); round++) {
+        ours.keep_best(stream.through_blocks(tags));
+        copies.keep_best(stream.through_copies(tags));
+        alone = std::max(alone, bench::rates({kernels}, 0)[0]);
+    }
     bench::row row;
-    row.value = rates[0] / 1e6;
-    row.peer = rates[1] < rates[2] ? "pass-through blocks" : "the kernels alone";
-    row.peer_value = std::min(rates[1], rates[2]) / 1e6;
+    row.value = ours.pair / 1e6;
+    row.peer = copies.pair < alone ? "pass-through blocks" : "the kernels alone";
+    row.peer_value = std::min(copies.pair, alone) / 1e6;
     row.target = 0.7;
     row.note = "splitter and detector as blocks";
-    row.details = {{"pass_through_mbps", rates[1] / 1e6}, {"kernels_mbps", rates[2] / 1e6}};
+    row.details = {{"kernels_mbps", alone / 1e6},
+                   {"pass_through_mbps", copies.pair / 1e6},
+                   {"whole_flowgraph_mbps", ours.whole / 1e6},
+                   {"whole_pass_through_mbps", copies.whole / 1e6}};
     return row;
 }
 

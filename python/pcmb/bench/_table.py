@@ -27,7 +27,11 @@ def cells(entry: Entry) -> list[str]:
     if "error" in entry:
         return [entry["name"], "failed", "", "", "", "", "", entry["error"]]
     goal = f"{entry['target']:g}" if entry["target"] and entry["ratio"] else ""
-    notes = ["GOAL MISSED" if misses_goal(entry) else "", entry["note"]]
+    details = entry["details"]
+    shows_snr = "snr_db" in details and " dB" not in entry["note"]
+    notes = ["GOAL MISSED" if misses_goal(entry) else "",
+             f"{details['snr_db']:g} dB" if shows_snr else "", entry["note"],
+             "node budget reached" if details.get("searches_cut") else ""]
     return [entry["name"], figure(entry["value"]), entry["unit"], entry["peer"] or "",
             figure(entry["peer_value"]), figure(entry["ratio"]), goal,
             "; ".join(filter(None, notes))]
@@ -41,7 +45,9 @@ def line(row: Sequence[str], name_width: int) -> str:
 
 
 def markdown(entries: Sequence[Entry]) -> str:
+    """Leaves out the columns that are empty."""
     rule = ["---:" if column in NUMERIC else "---" for column in range(len(HEADINGS))]
     body = [[f"`{name}`", *rest] for name, *rest in map(cells, entries)]
-    return "\n".join("| " + " | ".join(cell.replace("|", r"\|") for cell in row) + " |"
-                     for row in [HEADINGS, rule, *body])
+    used = [column for column in range(len(HEADINGS)) if any(row[column] for row in body)]
+    return "\n".join("| " + " | ".join(row[column].replace("|", r"\|") for column in used) + " |"
+                     for row in [list(HEADINGS), rule, *body])
