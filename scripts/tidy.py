@@ -38,6 +38,8 @@ def read_flags(build: Path) -> dict[Path, list[Flags]]:
         command = shlex.join(shlex.split(entry["command"])).replace("-isystem ", "-isystem")
         kept = tuple(word for word in shlex.split(command)
                      if re.match(r"-(D(?!NDEBUG|\w+_EXPORTS)|I|isystem|std=|m|Wall|Wextra)", word))
+        if entry["file"].endswith(".cc"):
+            kept += ("-std=gnu++17",)  # GCC's default, so CMake may leave it out
         variants = flags.setdefault(Path(entry["file"]).resolve(), [])
         if kept not in variants:
             variants.append(kept)

@@ -20,8 +20,8 @@ def run(*command, status=0, **settings):
 
 
 def doctor(prefix, environment, status=0):
-    report = json.loads(run(prefix / "bin/pcmb", "doctor", "--json", env=environment, status=status))
-    return {check["name"]: check for check in report["checks"]}
+    report = run(prefix / "bin/pcmb", "doctor", "--json", env=environment, status=status)
+    return {check["name"]: check for check in json.loads(report)["checks"]}
 
 
 def find(prefix, pattern):

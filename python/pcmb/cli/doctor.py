@@ -123,7 +123,7 @@ def check_companion() -> Iterator[Check]:
     if not count:
         yield Check(name, "fault", f"there are none in {ours}", REBUILD)
     elif not works:
-        yield Check(name, "note", f"Companion is missing: {answer}", "install it (Debian: gnuradio)")
+        yield Check(name, "note", f"Companion is missing: {answer}", "install GNU Radio whole")
     elif others:
         yield Check(name, "fault", f"Companion finds another copy, in {others[0]}",
                     "uninstall that copy, or take it out of GRC_BLOCKS_PATH")
@@ -180,7 +180,8 @@ def check_modules() -> Iterator[Check]:
     """Finds them without importing them, since mpi4py would start MPI."""
     for module, purpose, is_optional in MODULES:
         if importlib.util.find_spec(module) is None:
-            yield Check(module, "note" if is_optional else "fault", f"missing; needed for {purpose}",
+            yield Check(module, "note" if is_optional else "fault",
+                        f"missing; needed for {purpose}",
                         f"install it (Debian: python3-{module.lower()})")
         else:
             versions = (item.version for item in metadata.distributions(name=module))
