@@ -54,8 +54,9 @@ private:
             return nullptr;
         const array_of<T> values(d_fields.attr(name));
         if (size_t(values.size()) != count * each)
-            throw py::value_error(py::str("{} has {} values, but {} channels need {} for this scheme")
-                                      .format(name, values.size(), count, count * each));
+            throw py::value_error(
+                py::str("{} has {} values, but {} channels need {} for this scheme")
+                    .format(name, values.size(), count, count * each));
         d_held.append(values);
         return values.data();
     }
@@ -128,8 +129,8 @@ py::dict complete(const scheme::sptr& s, const py::object& fields, bool coded)
     state csi(s, fields);
     const auto adapter = make_handle(pcmb_adapter_create, pcmb_adapter_destroy, s->get());
     call_checked(pcmb_adapt, adapter.get(), coded, &csi);
-    const auto precoder =
-        prepare(pcmb_precoder_create, pcmb_precoder_destroy, pcmb_precoder_set_csi, csi, s, csi.n_tx);
+    const auto precoder = prepare(pcmb_precoder_create, pcmb_precoder_destroy,
+                                  pcmb_precoder_set_csi, csi, s, csi.n_tx);
     const size_t dim = s->dim();
     const float* gains = csi.gains != nullptr ? csi.gains : pcmb_precoder_gains(precoder.get());
     return py::dict(
@@ -168,8 +169,8 @@ py::array encode(const scheme::sptr& s, const py::object& fields, const complex_
 py::array precode(const scheme::sptr& s, const py::object& fields, const complex_array& Z)
 {
     const state csi(s, fields);
-    const auto precoder =
-        prepare(pcmb_precoder_create, pcmb_precoder_destroy, pcmb_precoder_set_csi, csi, s, csi.n_tx);
+    const auto precoder = prepare(pcmb_precoder_create, pcmb_precoder_destroy,
+                                  pcmb_precoder_set_csi, csi, s, csi.n_tx);
     const size_t dim = s->dim();
     return apply<pcmb_complex>(pcmb_precode, precoder, Z, dim * dim, csi.n_tx * dim);
 }
@@ -189,8 +190,8 @@ py::array propagate(const scheme::sptr& s, const py::object& fields, const compl
 py::tuple combine(const scheme::sptr& s, const py::object& fields, const complex_array& Y)
 {
     const state csi(s, fields);
-    const auto combiner =
-        prepare(pcmb_combiner_create, pcmb_combiner_destroy, pcmb_combiner_set_csi, csi, s, csi.n_rx);
+    const auto combiner = prepare(pcmb_combiner_create, pcmb_combiner_destroy,
+                                  pcmb_combiner_set_csi, csi, s, csi.n_rx);
     const size_t dim = s->dim();
     return py::make_tuple(apply<pcmb_complex>(pcmb_combine, combiner, Y, csi.n_rx * dim, dim * dim),
                           copy_of(pcmb_combiner_gains(combiner.get()), {csi.count, dim}));
@@ -198,7 +199,8 @@ py::tuple combine(const scheme::sptr& s, const py::object& fields, const complex
 
 py::array split(const scheme::sptr& s, const complex_array& combined)
 {
-    const auto splitter = make_handle(pcmb_splitter_create, pcmb_splitter_destroy, required(s).get());
+    const auto splitter =
+        make_handle(pcmb_splitter_create, pcmb_splitter_destroy, required(s).get());
     const size_t size = s->codeword_symbols();
     return apply<pcmb_complex>(pcmb_split, splitter, combined, size, size);
 }
@@ -213,18 +215,18 @@ py::tuple detect(const scheme::sptr& s, const py::object& fields, const complex_
     const size_t bits = codeword_bits(s, fields);
     const size_t size = size_t(joint ? csi.n_rx : s->dim()) * s->dim();
     const auto run = [&](const auto& stage, auto hard_kernel, auto soft_kernel, auto cut) {
-        const py::array out = soft
-                                  ? py::array(apply<float>(soft_kernel, stage, values, size, bits))
-                                  : py::array(apply<uint8_t>(hard_kernel, stage, values, size, bits));
+        const py::array out =
+            soft ? py::array(apply<float>(soft_kernel, stage, values, size, bits))
+                 : py::array(apply<uint8_t>(hard_kernel, stage, values, size, bits));
         return py::make_tuple(out, cut(stage.get()));
     };
     if (joint)
         return run(prepare(pcmb_joint_create, pcmb_joint_destroy, pcmb_joint_set_csi, csi, s,
                            csi.n_rx, &config),
                    pcmb_joint_hard, pcmb_joint_soft, pcmb_joint_searches_cut);
-    return run(
-        prepare(pcmb_detector_create, pcmb_detector_destroy, pcmb_detector_set_csi, csi, s, &config),
-        pcmb_detect_hard, pcmb_detect_soft, pcmb_detector_searches_cut);
+    return run(prepare(pcmb_detector_create, pcmb_detector_destroy, pcmb_detector_set_csi, csi, s,
+                       &config),
+               pcmb_detect_hard, pcmb_detect_soft, pcmb_detector_searches_cut);
 }
 
 /** A code block's settings, and its length. */

@@ -3,6 +3,9 @@
 
 Importing this package needs no display, and loads neither Qt nor Matplotlib.
 """
+from .arrays import (bicm_decode, bicm_encode, combine, detect, encode, modulate,  # noqa: F401
+                     precode, propagate, split_threads)
+from .csi import ChannelState, channel_state, draw_channels  # noqa: F401
 from .files.channels import load_channels  # noqa: F401
 from .ideal_link import ideal_link  # noqa: F401
 from .pcmb_python import *  # noqa: F401, F403

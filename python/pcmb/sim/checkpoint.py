@@ -60,11 +60,12 @@ def _differences(run: Any, curves: Sequence[Curve], rule: StopRule) -> list[str]
             if then != now:
                 brief = len(f"{then}{now}") < 60
                 found.append(f"{name} {then}, not {now}" if brief else f"another {name}")
-    # Higher limits only add frames. Under lower ones, a fresh run would have stopped sooner.
-    for name in ("min_errors", "max_frames"):
+    # Limits may change, unless a fresh run would have stopped before where this one is.
+    for name, count in (("min_errors", "frame_errors"), ("max_frames", "frames")):
         then, now = run["rule"][name], getattr(rule, name)
-        if now and (now < then or not then):
-            found.append(f"{name} {then or 'off'}, which may be raised but not lowered to {now}")
+        reached = max(point[count] for saved in run["curves"] for point in saved["points"])
+        if 0 < now <= reached and (now < then or not then):
+            found.append(f"{name} {then or 'off'}, and a point is already past {now}")
     return list(dict.fromkeys(found))
 
 

@@ -97,9 +97,9 @@ class Point:
         if self.correlated:
             event = max(event, self.group_squares[which] / total) if total else event * self.group
         low, high = gamma_interval(total, variance, event)
-        # Equal counts in every frame do not prove that the next frame has as many.
-        return max(min(low, total - event), 0) / trials if variance == 0 else low / trials, \
-            min(high / trials, 1.0)
+        if variance == 0:  # equal counts in every frame do not prove that the next has as many
+            low = max(total - gamma_interval(0, 0, event)[1], 0)
+        return low / trials, min(high / trials, 1.0)
 
     def plus(self, rows: np.ndarray) -> "Point":
         """With the next frames added, from one row of SUMS for each group that they touch."""
