@@ -69,7 +69,8 @@ class System:
                                    or shape != (n_rx or shape[0], n_tx or shape[1])):
             raise ValueError(f"replay has shape {np.shape(replay)}, but must be "
                              f"[..., {n_rx or 'rx'}, {n_tx or 'tx'}]")
-        system = cls(s.dim, s.modulation, s.code, s.beamform, s.modes, s.generator, s.g,
+        system = cls(s.dim, s.modulation, s.code, s.beamform, s.modes,
+                     s.generator if s.code == "custom" else None, s.g,
                      shape[0] if n_rx is None else n_rx, shape[1] if n_tx is None else n_tx,
                      not s.beamform if joint is None else bool(joint),
                      replay=None if replay is None else
