@@ -23,6 +23,9 @@ outputs:
     domain: stream
     dtype: byte
     optional: true
+-   id: report
+    domain: message
+    optional: true
 
 asserts:
 - ${ frame_bits >= 1 }
@@ -35,7 +38,8 @@ documentation: >-
     Compares a received file with the one that was sent.
 
 
-    In: received and sent bytes, of eight bits each. Out: the received bytes, without tags.
+    In: received and sent bytes, of eight bits each. Out: the received bytes, without tags, and
+    on report the error rates for a Link Monitor.
 
 
     totals() gives bits, bit_errors, frames and frame_errors, where each Frame Bits count as a

@@ -83,7 +83,7 @@ PCMB_API pcmb_recent pcmb_window_update(pcmb_window* window, double now, const p
  *
  * Once it has found the sequence it checks every bit, however bad, so that noise counts as half
  * wrong and never as a loss of lock. It moves only to a place that fits far better than chance
- * could. One checker takes either bits or packets.
+ * could. One checker serves only one of the ways to check.
  */
 typedef struct pcmb_checker pcmb_checker;
 
@@ -100,8 +100,11 @@ PCMB_API void pcmb_checker_destroy(pcmb_checker* checker);
 PCMB_API void pcmb_check_bits(pcmb_checker* checker, const uint8_t* bits, size_t count,
                               pcmb_tally* tally);
 
-/** Adds what is held back to `tally`, as if the stream ended here. The checker goes on holding it.
- */
+/** As pcmb_check_bits(), for a stream of which there is a copy. Both have eight bits to a byte. */
+PCMB_API void pcmb_check_copy(pcmb_checker* checker, const uint8_t* received, const uint8_t* sent,
+                              size_t bytes, pcmb_tally* tally);
+
+/** Adds what is held back to `tally`, as if the stream ended here. The checker still holds it. */
 PCMB_API void pcmb_check_rest(const pcmb_checker* checker, pcmb_tally* tally);
 
 /**

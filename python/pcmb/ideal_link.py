@@ -26,8 +26,9 @@ class ideal_link(gr.hier_block2):
         coded = rate != "none"
 
         self.fading = pcmb.fading_source(s, n_rx, n_tx, snr_db, seed, **fading)
+        self._channel, self._meter = pcmb.mimo_channel(s, n_rx, n_tx, seed), (s, n_rx)
         self.stages = [self.fading, pcmb.mapper(s), pcmb.pstbc_encoder(s),
-                       pcmb.svd_precoder(s, n_tx), pcmb.mimo_channel(s, n_rx, n_tx, seed)]
+                       pcmb.svd_precoder(s, n_tx), self._channel]
         if not s.beamform if joint is None else joint:
             self.detector = pcmb.joint_decoder(s, n_rx, coded, node_budget)
         else:
@@ -38,6 +39,13 @@ class ideal_link(gr.hier_block2):
             self.stages.insert(0, pcmb.bicm_encoder(s, rate, frame_bits, seed))
             self.stages.append(pcmb.bicm_decoder(s, rate, frame_bits, seed))
         self.connect(self, *self.stages, self)
+
+    def report_signal(self) -> None:
+        """Adds the message output `report`, from a signal meter on Y. Call it before the start."""
+        meter = pcmb.signal_meter(*self._meter)
+        self.connect(self._channel, meter)
+        self.message_port_register_hier_out("report")
+        self.msg_connect(meter, "report", self, "report")
 
     def set_snr_db(self, snr_db: float) -> None:
         self.fading.set_snr_db(snr_db)

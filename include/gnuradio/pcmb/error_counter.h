@@ -10,7 +10,7 @@ namespace gr::pcmb
 
 /**
  * Compares received bytes (input 0) with those that were sent (input 1), and passes the received
- * ones on. Bytes hold eight bits each, most significant first.
+ * ones on. Bytes hold eight bits each, most significant first. It publishes the rates on `report`.
  */
 class PCMB_API error_counter : public gr::sync_block
 {

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include <gnuradio/pcmb/modem_reporter.h>
 
+#include <pcmb/arq.h>
+
 #include "report.h"
 
 #include <cmath>
@@ -14,8 +16,16 @@ namespace
 /* More than are ever on their way through a flowgraph's buffers. */
 constexpr size_t payloads_kept = 1024;
 
-/* The seconds that the recent figures cover, and for which a frame keeps the lock. */
-constexpr double window = 1;
+/** The user's part of so many bytes of payload, which follows the segment header. */
+size_t user_bytes(size_t bytes)
+{
+    return bytes - std::min<size_t>(bytes, PCMB_SEGMENT_HEADER_BYTES);
+}
+
+const uint8_t* user_data(const uint8_t* payload, size_t bytes)
+{
+    return payload + (bytes - user_bytes(bytes));
+}
 
 /** Bursts from `earlier` to `later`, whose numbers wrap. */
 int bursts_between(int earlier, int later)
@@ -59,7 +69,7 @@ void sent_frames::keep(const pcmb_packet& packet)
     payload& kept = d_payloads[packet.sequence % payloads_kept];
     kept.transfer = packet.transfer;
     kept.sequence = packet.sequence;
-    kept.data.assign(packet.data, packet.data + packet.bytes);
+    kept.data.assign(user_data(packet.data, packet.bytes), packet.data + packet.bytes);
 }
 
 int64_t sent_frames::errors_in(const pcmb_reception& reception) const
@@ -70,9 +80,10 @@ int64_t sent_frames::errors_in(const pcmb_reception& reception) const
         return PCMB_ERRORS_UNKNOWN;
     const payload& kept = d_payloads[info.sequence % payloads_kept];
     if (kept.transfer != info.transfer || kept.sequence != info.sequence ||
-        kept.data.size() != reception.bytes)
+        kept.data.size() != user_bytes(reception.bytes))
         return PCMB_ERRORS_UNKNOWN;
-    return pcmb_bits_differing(kept.data.data(), reception.data, reception.bytes);
+    return pcmb_bits_differing(kept.data.data(), user_data(reception.data, reception.bytes),
+                               kept.data.size());
 }
 
 struct modem_reporter::state {
@@ -87,7 +98,7 @@ struct modem_reporter::state {
     std::shared_ptr<sent_frames> sent;
     handle<pcmb_checker> checker =
         make_handle(pcmb_checker_create, pcmb_checker_destroy, int64_t{1});
-    error_rates rates{window};
+    error_rates rates{usual_window};
     signal_sampler sampler;
 
     uint64_t frames_lost = 0;
@@ -110,11 +121,12 @@ void modem_reporter::state::count(const pcmb_reception& reception)
     int64_t errors = PCMB_ERRORS_UNKNOWN;
     if (reception.data != nullptr) {
         const auto known = std::atomic_load(&sent);
-        errors = known ? known->errors_in(reception)
-                       : pcmb_check_packet(checker.get(), reception.data, reception.bytes,
-                                           reception.intact);
+        errors = known
+                     ? known->errors_in(reception)
+                     : pcmb_check_packet(checker.get(), user_data(reception.data, reception.bytes),
+                                         user_bytes(reception.bytes), reception.intact);
     }
-    pcmb_tally_add(&rates.total, 1, info.bits, errors, reception.intact);
+    pcmb_tally_add(&rates.total, 1, 8 * user_bytes(info.bits / 8), errors, reception.intact);
     if (reception.data != nullptr)
         evm_squared.add(reception.evm * reception.evm);
 }
@@ -148,7 +160,7 @@ void modem_reporter::state::publish(double now)
     rates.describe(out, now, rates.total);
     out.count("frames_lost", frames_lost)
         .count("overflows", overflows)
-        .flag("locked", last && now - last_time < window);
+        .flag("locked", last && now - last_time < usual_window);
     if (last) {
         const bool closed = last->feedback_id != 0;
         out.flag("closed_loop", closed)

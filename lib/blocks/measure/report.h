@@ -16,6 +16,9 @@ constexpr long report_version = 1;
 /** Seconds between two reports of a kind. */
 constexpr double report_interval = 0.1;
 
+/** Seconds that the recent figures cover, where the user has no say. */
+constexpr double usual_window = 1;
+
 /** The name of the message port. */
 const pmt::pmt_t& report_port();
 

@@ -3,8 +3,8 @@
 #include <gnuradio/pcmb/prbs_source.h>
 
 #include <gnuradio/io_signature.h>
+#include <pcmb/arq.h>
 #include <pcmb/measure.h>
-#include <pcmb/modem.h>
 
 #include <chrono>
 #include <condition_variable>
@@ -111,10 +111,10 @@ private:
 
     static size_t checked_bytes(int bytes)
     {
-        if (bytes < 1 || bytes > PCMB_MAX_PAYLOAD_BYTES)
+        if (bytes < 1 || bytes > PCMB_MAX_SEGMENT_BYTES)
             throw std::invalid_argument("bytes is " + std::to_string(bytes) +
                                         ", but must be from 1 to " +
-                                        std::to_string(PCMB_MAX_PAYLOAD_BYTES));
+                                        std::to_string(PCMB_MAX_SEGMENT_BYTES));
         return bytes;
     }
 

@@ -208,6 +208,19 @@ void pcmb_check_bits(pcmb_checker* checker, const uint8_t* bits, size_t count, p
     }
 }
 
+void pcmb_check_copy(pcmb_checker* checker, const uint8_t* received, const uint8_t* sent,
+                     size_t bytes, pcmb_tally* tally)
+{
+    checker->found = true;
+    for (size_t done = 0; done < bytes; done += BLOCK_BYTES) {
+        const size_t count = bytes - done < BLOCK_BYTES ? bytes - done : BLOCK_BYTES;
+        uint8_t wrong[BLOCK_BYTES] = {0};
+        for (size_t i = 0; i < count; i++)
+            wrong[i] = received[done + i] ^ sent[done + i];
+        settle(checker, wrong, 8 * count, tally);
+    }
+}
+
 void pcmb_check_rest(const pcmb_checker* checker, pcmb_tally* tally)
 {
     pcmb_checker rest = *checker;

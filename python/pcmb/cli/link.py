@@ -5,7 +5,7 @@ The exit status is 1 if OUT differs from IN.
 """
 from argparse import ArgumentParser, Namespace
 
-from . import link_ideal, options, values
+from . import link_ideal, options, values, watch
 
 # Each module has add_arguments(parser) for options of its own, and run(args).
 AIRS = {"ideal": link_ideal}
@@ -22,6 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_snr(parser, "30")
     options.add_seed(parser)
     options.add_channel(parser)
+    watch.add_arguments(parser)
     for air in AIRS.values():
         air.add_arguments(parser)
 

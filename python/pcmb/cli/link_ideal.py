@@ -1,16 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`pcmb link --air ideal`: a file through the stage blocks and the simulated flat channel."""
-import sys
 import time
 from argparse import ArgumentParser, Namespace
 from typing import Any, BinaryIO
 
 from gnuradio import blocks, gr, pcmb
-from tqdm import tqdm
 
 from ..files.output import Output
 from . import console, options, values
-from .streams import FileReader, FileWriter, open_input, run_flowgraph
+from .streams import FileReader, FileWriter, open_input
+from .watch import Watch
 
 DEFAULT_FRAME_BITS = 1024
 
@@ -37,6 +36,7 @@ class Transfer(gr.top_block):
 
     def __init__(self, link: Any, frame_bits: int, source: BinaryIO, target: BinaryIO):
         super().__init__("pcmb link")
+        self.link = link
         self.reader = FileReader(source)
         self.writer = FileWriter(target)
         self.counter = pcmb.error_counter(frame_bits)
@@ -48,16 +48,15 @@ class Transfer(gr.top_block):
         self.connect(self.reader, unpack, link, pack, self.counter, self.writer)
         self.connect(self.reader, (self.counter, 1))
 
-    def run_to_end(self) -> dict[str, Any]:
-        start = time.perf_counter()
-        with tqdm(unit="B", unit_scale=True, leave=False, delay=1, file=sys.stderr,
-                  disable=None) as bar:
-            def show() -> None:
-                totals = self.counter.totals()
-                bar.set_postfix_str(f"{totals['bit_errors']} bit errors", refresh=False)
-                bar.update(totals["bits"] // 8 - bar.n)
+    def run_to_end(self, watch: Watch) -> dict[str, Any]:
+        def show() -> None:
+            watch.note = f"{self.counter.totals()['bits'] / 8e6:,.1f} MB"
 
-            run_flowgraph(self, show)
+        watch.connect(self, self.counter)
+        watch.connect(self, self.link)
+        watch.add_snr_slider(self.link.fading.snr_db(), self.link.set_snr_db)
+        start = time.perf_counter()
+        watch.run(self, show)
         seconds = time.perf_counter() - start
         error = self.reader.error or self.writer.error
         if error:
@@ -91,20 +90,28 @@ def run(args: Namespace) -> int:
     if args.frame_bits and not coded:
         raise ValueError("--frame-bits sizes a code block, so it needs a --rate other than none")
     s = options.scheme(args)
-    dim, n_rx, n_tx = options.geometry(args)
+    _, n_rx, n_tx = options.geometry(args)
+    fading = options.fading(args)
     frame_bits = (args.frame_bits or DEFAULT_FRAME_BITS) if coded else s.codeword_bits
     link = pcmb.ideal_link(s, n_rx, n_tx, args.snr, args.rate, frame_bits, args.seed,
-                           joint=args.joint, node_budget=args.node_budget, **options.fading(args))
+                           joint=args.joint, node_budget=args.node_budget, **fading)
 
     inputs = [args.input, *options.input_files(args)]
-    with open_input(args.input) as source, Output(args.output, inputs) as output:
-        counts = Transfer(link, frame_bits, source, output.file).run_to_end()
+    with Watch(args, "pcmb link", inputs, scheme=s, joint=args.joint, **fading) as watch:
+        watch.state.values.update(rate=args.rate, frame_bits=frame_bits)
+        if watch.is_seen:
+            link.report_signal()
+        with open_input(args.input) as source, Output(args.output, inputs) as output:
+            counts = Transfer(link, frame_bits, source, output.file).run_to_end(watch)
+        return conclude(args, s, {**counts, "searches_cut": link.detector.searches_cut()})
 
+
+def conclude(args: Namespace, s: Any, counts: dict[str, Any]) -> int:
+    dim, n_rx, n_tx = options.geometry(args)
     choice = options.schemes(args)[0]
     result = {"air": "ideal", "scheme": choice.name, "label": choice.label, "dim": dim,
               "n_rx": n_rx, "n_tx": n_tx, "modulation": s.modulation, "rate": args.rate,
-              "snr_db": args.snr, "seed": args.seed, **counts,
-              "searches_cut": link.detector.searches_cut(), "isa": pcmb.isa()}
+              "snr_db": args.snr, "seed": args.seed, **counts, "isa": pcmb.isa()}
     console.report(args, result, summary(result))
     if result["intact"]:
         return 0

@@ -64,8 +64,12 @@ class FileWriter(gr.sync_block):
             return DONE
 
 
-def run_flowgraph(top: gr.top_block, tick: Callable[[], None]) -> None:
-    """Runs it to its end, calling `tick` a few times a second. Any exception stops it first."""
+def run_flowgraph(top: gr.top_block, tick: Callable[[], None],
+                  pause: Callable[[threading.Event, float], bool] = threading.Event.wait) -> None:
+    """Runs it to its end, calling `tick` a few times a second. Any exception stops it first.
+
+    `pause` passes the time between ticks, and says whether the event of the end is set.
+    """
     finished = threading.Event()
 
     def wait() -> None:
@@ -75,7 +79,7 @@ def run_flowgraph(top: gr.top_block, tick: Callable[[], None]) -> None:
     top.start()
     threading.Thread(target=wait, daemon=True).start()
     try:
-        while not finished.wait(POLL_SECONDS):
+        while not pause(finished, POLL_SECONDS):
             tick()
     finally:
         top.stop()

@@ -3,8 +3,9 @@
 
 #include <gnuradio/io_signature.h>
 
+#include "report.h"
+
 #include <algorithm>
-#include <climits>
 #include <mutex>
 
 namespace gr::pcmb
@@ -19,55 +20,59 @@ public:
     explicit error_counter_impl(int64_t frame_bits)
         : error_counter("error_counter", gr::io_signature::make(2, 2, sizeof(uint8_t)),
                         gr::io_signature::make(0, 1, sizeof(uint8_t))),
-          d_frame_bits(frame_bits)
+          d_checker(make_handle(pcmb_checker_create, pcmb_checker_destroy, frame_bits))
     {
-        if (frame_bits < 1)
-            throw std::invalid_argument(
-                fmt::format("frame_bits is {}, but must be 1 or more", frame_bits));
         set_tag_propagation_policy(TPP_DONT);
+        message_port_register_out(report_port());
     }
 
     counts totals() const override
     {
         const std::lock_guard guard(d_mutex);
-        return d_totals;
+        const pcmb_tally all = to_last_bit();
+        return {all.bits, all.bit_errors, all.frames, all.frame_errors};
     }
 
     int work(int noutput_items, gr_vector_const_void_star& input_items,
              gr_vector_void_star& output_items) override
     {
         const auto* received = static_cast<const uint8_t*>(input_items[0]);
-        const auto* sent = static_cast<const uint8_t*>(input_items[1]);
         if (!output_items.empty())
             std::copy_n(received, noutput_items, static_cast<uint8_t*>(output_items[0]));
 
         const std::lock_guard guard(d_mutex);
-        for (uint64_t i = 0; i < static_cast<uint64_t>(noutput_items); i++) {
-            if (received[i] != sent[i])
-                count_errors(received[i] ^ sent[i], d_totals.bits + i * CHAR_BIT);
-        }
-        d_totals.bits += static_cast<uint64_t>(noutput_items) * CHAR_BIT;
-        d_totals.frames = (d_totals.bits + d_frame_bits - 1) / d_frame_bits;
+        if (d_rates.take_turn(clock_seconds()))
+            publish(d_rates.total);
+        pcmb_check_copy(d_checker.get(), received, static_cast<const uint8_t*>(input_items[1]),
+                        noutput_items, &d_rates.total);
         return noutput_items;
     }
 
-private:
-    void count_errors(unsigned wrong, uint64_t first_bit)
+    bool stop() override
     {
-        for (unsigned bit = 0; bit < CHAR_BIT; bit++) {
-            if ((wrong & (0x80U >> bit)) == 0)
-                continue;
-            d_totals.bit_errors++;
-            const uint64_t frame = (first_bit + bit) / d_frame_bits;
-            if (std::exchange(d_last_bad_frame, frame) != frame)
-                d_totals.frame_errors++;
-        }
+        const std::lock_guard guard(d_mutex);
+        publish(to_last_bit());
+        return error_counter::stop();
     }
 
-    const uint64_t d_frame_bits;
-    uint64_t d_last_bad_frame = UINT64_MAX;
+private:
+    pcmb_tally to_last_bit() const
+    {
+        pcmb_tally all = d_rates.total;
+        pcmb_check_rest(d_checker.get(), &all);
+        return all;
+    }
+
+    void publish(const pcmb_tally& running)
+    {
+        report out;
+        const pcmb_tally recent = d_rates.describe(out, clock_seconds(), running);
+        message_port_pub(report_port(), out.flag("locked", recent.frames > 0).dict());
+    }
+
     mutable std::mutex d_mutex;
-    counts d_totals{};
+    handle<pcmb_checker> d_checker;
+    error_rates d_rates{usual_window};
 };
 
 } // namespace

@@ -1,0 +1,128 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The monitor's widget: it lays out the views and refreshes them on a timer."""
+from typing import Optional
+
+from PyQt5.QtCore import QSize, Qt, QTimer
+from PyQt5.QtGui import QColor, QResizeEvent, QShowEvent
+from PyQt5.QtWidgets import (QApplication, QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout,
+                             QWidget)
+
+from ..curve import SimulatedCurve
+from ..readouts import description, readouts
+from ..state import LinkState
+from . import style
+from .constellations import Constellations
+from .error_plots import ErrorsAgainstSnr, ErrorsOverTime
+from .panel import Caption
+from .signal_plots import GainsOverSubcarriers, GainsOverTime, LlrHistogram
+from .tiles import Tile
+
+REFRESH_MS = 200
+SMALLEST = QSize(960, 520)
+WINDOW = QSize(1360, 760)
+# Up to so many streams leave room for both error plots beside the constellations.
+FEW_STREAMS = 3
+
+
+def row_of(*widgets: QWidget) -> QHBoxLayout:
+    row = QHBoxLayout()
+    row.setSpacing(style.GAP)
+    for widget in widgets:
+        row.addWidget(widget, 1)
+    return row
+
+
+class Dashboard(QWidget):
+    """`note` is a line of the caller's own, shown at the bottom."""
+
+    def __init__(self, state: LinkState, curve: SimulatedCurve, name: str = ""):
+        if QApplication.instance() is None:
+            raise RuntimeError("the link monitor's widget needs a QApplication; in Companion, set "
+                               "Generate Options to QT GUI")
+        super().__init__()
+        self.state = state
+        self.note = ""
+        self.tiles = {title: Tile(title) for title in readouts(state)}
+        self.constellations = Constellations()
+        self.against_snr = ErrorsAgainstSnr(curve, name)
+        self.over_time = ErrorsOverTime(name)
+        self.subcarriers = GainsOverSubcarriers()
+        self.gains = GainsOverTime()
+        self.llrs = LlrHistogram()
+        self.footer = Caption("", style.DIM_TEXT, bold=False)
+        self.clear_button = QPushButton("Clear points")
+        self.clear_button.clicked.connect(self._clear_points)
+        self._lay_out()
+
+        self._was_shown = False
+        self.refreshes = 0
+        self._timer = QTimer(self)
+        self._timer.setTimerType(Qt.PreciseTimer)
+        self._timer.timeout.connect(self.refresh)
+        self._timer.start(REFRESH_MS)
+
+    def _lay_out(self) -> None:
+        self.setMinimumSize(SMALLEST)
+        self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Expanding)
+        self.setAutoFillBackground(True)
+        palette = self.palette()
+        palette.setColor(self.backgroundRole(), QColor(style.BACKGROUND))
+        self.setPalette(palette)
+        self.clear_button.setToolTip("Forget the points against SNR, as after a change of channel")
+        self.clear_button.setStyleSheet(
+            f"QPushButton {{ color: {style.TEXT}; background: {style.GRID}; border: none; "
+            f"padding: 3px 10px; font-size: 11px }} "
+            f"QPushButton:pressed {{ background: {style.PANEL} }}")
+
+        self._upper = row_of(self.constellations, self.against_snr, self.over_time)
+        self._lower = row_of(self.subcarriers, self.gains, self.llrs)
+        last = row_of(self.footer)
+        last.addWidget(self.clear_button)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(style.GAP, style.GAP, style.GAP, 2)
+        column.setSpacing(style.GAP)
+        column.addLayout(row_of(*self.tiles.values()))
+        column.addLayout(self._upper, 63)
+        column.addLayout(self._lower, 37)
+        column.addLayout(last)
+
+    def _place_error_plot(self) -> None:
+        few = self.constellations.dim <= FEW_STREAMS
+        self.constellations.limit_width(int(self.width() * (0.45 if few else 0.7)))
+        home, other = (self._upper, self._lower) if few else (self._lower, self._upper)
+        if home.indexOf(self.over_time) < 0:
+            other.removeWidget(self.over_time)
+            home.insertWidget(-1 if few else 0, self.over_time, 1)
+
+    def _clear_points(self) -> None:
+        for link in self.state.links.values():
+            link.clear_points()
+
+    def refresh(self) -> None:
+        """A finished link's last picture stays as it is, but for its curve."""
+        state = self.state
+        if not state.finished:
+            state.update()
+        self.refreshes += 1
+        if self.window().isMinimized():
+            return
+        for title, readout in readouts(state).items():
+            self.tiles[title].show_readout(readout)
+        self.footer.show_text("      ".join(filter(None, [description(state), self.note])))
+        self.constellations.add(state.looks)
+        self._place_error_plot()
+        for panel in (self.against_snr, self.over_time, self.subcarriers, self.gains, self.llrs):
+            panel.refresh(state)
+        state.looks = []
+
+    def resizeEvent(self, _event: Optional[QResizeEvent]) -> None:
+        self._place_error_plot()
+
+    def showEvent(self, _event: Optional[QShowEvent]) -> None:
+        """Companion's window opens at the size of its sliders, so make room, once."""
+        window = self.window()
+        if not self._was_shown and window.width() < SMALLEST.width() and not window.isMaximized():
+            screen = window.screen().availableGeometry()
+            window.resize(WINDOW.boundedTo(screen.size()))
+            window.move(screen.center() - window.rect().center())
+        self._was_shown = True
