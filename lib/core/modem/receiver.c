@@ -13,8 +13,13 @@
 #include <pcmb/code.h>
 #include <pcmb/joint.h>
 
-/* Splitting threads loses about this share of the modes' power when joint decoding takes over. */
-#define MISFIT_LIMIT 0.15F
+/*
+ * Splitting threads loses about the misfit's share of the modes' power. Open loop it is near 0.45,
+ * and fresh quantised feedback leaves about 0.1. Joint decoding costs many times as much, so
+ * between these limits it is only the second try.
+ */
+#define SLIGHT_MISFIT 0.1F
+#define GROSS_MISFIT 0.3F
 
 /* The stages that belong to one scheme. */
 typedef struct {
@@ -129,12 +134,14 @@ static float misfit(const pcmb_csi* effective)
     return sum / (float)effective->count;
 }
 
-static bool wants_joint(const pcmb_receiver* receiver, const pcmb_csi* effective)
+/* 0 where joint decoding is not to be used. */
+static float case_for_joint(const pcmb_receiver* receiver, const pcmb_csi* effective)
 {
     if (receiver->policy != PCMB_JOINT_AUTO)
-        return receiver->policy == PCMB_JOINT_ALWAYS;
-    return effective->n_tx == 2 && effective->streams == 2 && !effective->loading &&
-           pcmb_modulation_bits(effective->modulation) <= 4 && misfit(effective) > MISFIT_LIMIT;
+        return receiver->policy == PCMB_JOINT_ALWAYS ? 1 : 0;
+    const bool affordable = effective->n_tx == 2 && effective->streams == 2 &&
+                            !effective->loading && pcmb_modulation_bits(effective->modulation) <= 4;
+    return affordable ? misfit(effective) : 0;
 }
 
 /* These fill `llrs` if that is not NULL, and otherwise `bits`. */
@@ -215,40 +222,50 @@ static bool reserve(pcmb_receiver* receiver, const pcmb_incoming_frame* frame, s
            pcmb_buffer_reserve(&receiver->bits, bits, NULL) == PCMB_OK;
 }
 
-static void decode(pcmb_receiver* receiver, const pcmb_incoming_frame* frame)
+static void try_payload(pcmb_receiver* receiver, const pcmb_incoming_frame* frame,
+                        const pcmb_csi* effective, bool joint)
 {
     pcmb_reception* reception = &receiver->reception;
+    const size_t codeword_bits = pcmb_demodulator_map(receiver->demodulator)->codeword_bits;
+    float* llrs = frame->info.rate != PCMB_RATE_NONE ? receiver->llrs.data : NULL;
+    uint8_t* bits = receiver->bits.data;
+    if (!(joint ? detect_jointly : detect_threads)(receiver, frame, effective, llrs, bits))
+        return;
+    const size_t measured_bits = llrs ? effective->count * codeword_bits : 0;
+    for (size_t i = 0; i < measured_bits; i++)
+        bits[i] = llrs[i] > 0;
+    reception->evm = measure_evm(receiver, frame, effective, bits);
+    if (llrs)
+        pcmb_bicm_decode(receiver->decoder, llrs, 1, bits);
+    reception->joint = joint;
+    reception->llrs = llrs;
+    reception->llr_count = llrs ? frame->codewords * codeword_bits : 0;
+    reception->intact = pcmb_payload_unwrap(&receiver->payload,
+                                            pcmb_demodulator_header(receiver->demodulator), bits);
+    reception->data = payload_data(&receiver->payload);
+    reception->bytes = frame->info.bits / 8;
+}
+
+static void decode(pcmb_receiver* receiver, const pcmb_incoming_frame* frame)
+{
     const burst_map* map = pcmb_demodulator_map(receiver->demodulator);
-    const size_t coded_bits = frame->codewords * map->codeword_bits;
-    const bool coded = frame->info.rate != PCMB_RATE_NONE;
-    if (!prepare_stages(receiver, frame->scheme) || !reserve(receiver, frame, coded_bits) ||
+    if (!prepare_stages(receiver, frame->scheme) ||
+        !reserve(receiver, frame, frame->codewords * map->codeword_bits) ||
         pcmb_effective_channel(frame->scheme, &frame->csi, receiver->effective.data, NULL) !=
             PCMB_OK ||
-        (coded && pcmb_bicm_decoder_configure(receiver->decoder, &map->block, NULL) != PCMB_OK))
+        (frame->info.rate != PCMB_RATE_NONE &&
+         pcmb_bicm_decoder_configure(receiver->decoder, &map->block, NULL) != PCMB_OK))
         return;
     pcmb_csi effective = frame->csi;
     effective.H = receiver->effective.data;
     effective.F = NULL;
     effective.n_tx = frame->scheme->dim;
 
-    float* llrs = coded ? receiver->llrs.data : NULL;
-    uint8_t* bits = receiver->bits.data;
-    reception->joint = wants_joint(receiver, &effective);
-    if (!(reception->joint ? detect_jointly : detect_threads)(receiver, frame, &effective, llrs,
-                                                              bits))
-        return;
-    const size_t measured_bits = effective.count * map->codeword_bits;
-    for (size_t i = 0; coded && i < measured_bits; i++)
-        bits[i] = llrs[i] > 0;
-    reception->evm = measure_evm(receiver, frame, &effective, bits);
-    if (coded)
-        pcmb_bicm_decode(receiver->decoder, llrs, 1, bits);
-    reception->llrs = llrs;
-    reception->llr_count = coded ? coded_bits : 0;
-    reception->intact = pcmb_payload_unwrap(&receiver->payload,
-                                            pcmb_demodulator_header(receiver->demodulator), bits);
-    reception->data = payload_data(&receiver->payload);
-    reception->bytes = frame->info.bits / 8;
+    const float need = case_for_joint(receiver, &effective);
+    if (need <= GROSS_MISFIT)
+        try_payload(receiver, frame, &effective, false);
+    if (need > SLIGHT_MISFIT && !receiver->reception.intact)
+        try_payload(receiver, frame, &effective, true);
 }
 
 static const pcmb_reception* finish(pcmb_receiver* receiver, const pcmb_incoming_frame* frame)
