@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The modem's statistical promises, on a few channels. study_modem measures them on many.
 #include "ideal_ofdm.h"
+#include "matrix.h"
 #include "support.h"
 
 using namespace test;
