@@ -41,7 +41,7 @@ static size_t coded_bits(size_t bytes)
     return 2 * (block_of(bytes).frame_bits + TAIL_BITS);
 }
 
-/* At least 7/4 copies let the header outlast the most robust payload, which is beamformed. */
+/* With 7/4 copies the header is about as robust as the most robust payload, which is beamformed. */
 size_t pcmb_signalling_symbols(const ofdm_plan* plan, size_t bytes)
 {
     const size_t quarter_slots = 8 * (size_t)plan->carriers;

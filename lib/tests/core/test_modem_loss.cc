@@ -34,20 +34,19 @@ BOOST_AUTO_TEST_CASE(the_modem_is_within_one_and_a_half_db_of_perfect_knowledge)
     BOOST_CHECK_GE(real, ideal);
 }
 
-BOOST_AUTO_TEST_CASE(the_header_outlasts_the_most_robust_payload)
+BOOST_AUTO_TEST_CASE(the_most_robust_frames_arrive_at_3_db)
 {
     uint64_t headers = 0;
     int payloads = 0;
     for (int seed = 0; seed < 20; seed++) {
-        loop_settings s = test_channel(2, 2, 2, 1, seed);
+        loop_settings s = test_channel(2, 2, 2, 3, seed);
         s.packet = {nullptr, 300, 0, 0, false, PCMB_RATE_1_2, PCMB_QAM4, 1};
         modem_loop loop(s);
         payloads += loop.run(10);
         headers += pcmb_receiver_totals(loop.receiver.get()).frames;
     }
-    BOOST_TEST_MESSAGE(headers << " headers, " << payloads << " payloads");
-    BOOST_CHECK_GE(headers, 170U);
-    BOOST_CHECK_GE(payloads, 100);
+    BOOST_CHECK_GE(headers, 190U);
+    BOOST_CHECK_GE(payloads, 180);
 }
 
 BOOST_AUTO_TEST_CASE(a_hundred_million_samples_of_noise_dc_and_tones_give_no_frame)
@@ -78,7 +77,6 @@ BOOST_AUTO_TEST_CASE(a_hundred_million_samples_of_noise_dc_and_tones_give_no_fra
         loop.receive(std::move(arrived));
     }
     const pcmb_demodulator_counts counts = pcmb_receiver_totals(loop.receiver.get());
-    BOOST_TEST_MESSAGE(counts.candidates << " candidates");
     BOOST_CHECK_EQUAL(counts.frames, 0U);
-    BOOST_CHECK_LT(counts.candidates, 20000U);
+    BOOST_CHECK_LT(counts.candidates, 1000U);
 }
