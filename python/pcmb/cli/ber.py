@@ -101,6 +101,12 @@ def make_curves(args: argparse.Namespace) -> list[Curve]:
             for choice in options.schemes(args)]
 
 
+def load_libraries(plots: bool) -> None:
+    """Those that are needed only at the end, so that a missing one shows at the start."""
+    for name in ["scipy.special"] + ["matplotlib.figure"] * plots:
+        importlib.import_module(name)
+
+
 def check_files(args: argparse.Namespace) -> None:
     """Finds now what would spoil the end of a long run."""
     paths = [path for path, _ in args.output] + [args.checkpoint] * (args.checkpoint is not None)
@@ -110,9 +116,7 @@ def check_files(args: argparse.Namespace) -> None:
             raise ValueError(f"{path} is named for two outputs; give each a name of its own")
         if args.json and path in STANDARD_OUTPUT:
             raise ValueError(f"--json and the output {path} both want standard output; name a file")
-    importlib.import_module("scipy.special")
-    if any(kind in figures.KINDS for _, kind in args.output):
-        importlib.import_module("matplotlib.figure")
+    load_libraries(plots=any(kind in figures.KINDS for _, kind in args.output))
 
 
 class Run:

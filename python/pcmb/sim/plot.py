@@ -57,16 +57,22 @@ def finish_axes(axes: Any, title: str, quantity: str) -> None:
                 fontsize=8 if entries < 22 else 5, ncol=1 + entries // 36)
 
 
+def draw_intervals(axes: Any, snrs: Sequence[float], intervals: Sequence[tuple[float, float]],
+                   style: dict[str, Any]) -> None:
+    """The axis goes on following the points, and not the far end of a wide interval."""
+    limits = axes.dataLim.frozen()
+    for snr, interval in zip(snrs, intervals):
+        axes.plot([snr, snr], interval, color=style["color"], linewidth=0.7)
+    axes.dataLim.set(limits)
+
+
 def _draw_curve(axes: Any, curve: Curve, style: dict[str, Any]) -> None:
     points = sorted((point for point in curve.points if point.frames), key=lambda p: p.snr_db)
     seen = [point for point in points if point.bit_errors]
     axes.plot([point.snr_db for point in seen], [point.ber for point in seen], **style,
               label=f"{curve.label}, {modulation_label(curve.system.mod)}")
-    # The limits of the axis follow the points, and not the far end of a wide interval.
-    limits = axes.dataLim.frozen()
-    for point in seen:
-        axes.plot([point.snr_db] * 2, point.ber_interval, color=style["color"], linewidth=0.7)
-    axes.dataLim.set(limits)
+    draw_intervals(axes, [point.snr_db for point in seen], [point.ber_interval for point in seen],
+                   style)
     clean = [point for point in points if not point.bit_errors]
     axes.plot([point.snr_db for point in clean], [point.ber_interval[1] for point in clean],
               linestyle="none", marker=7, color=style["color"])

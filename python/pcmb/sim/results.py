@@ -20,9 +20,13 @@ def _row(index: int, curve: Curve, point: Point) -> dict[str, Any]:
             **{name: curve.description[name] for name in SETTINGS}, **point.summary()}
 
 
+def heading(name: str, version: int) -> dict[str, Any]:
+    """What a document is, and what made it."""
+    return {"format": name, "version": version, "pcmb": native.version(), "isa": native.isa()}
+
+
 def document(curves: Sequence[Curve], **facts: Any) -> dict[str, Any]:
-    return {"format": FORMAT, "version": VERSION, "pcmb": native.version(), "isa": native.isa(),
-            "confidence": CONFIDENCE, **facts,
+    return {**heading(FORMAT, VERSION), "confidence": CONFIDENCE, **facts,
             "curves": [{"scheme": curve.scheme, "label": curve.label, **curve.description}
                        for curve in curves],
             "points": [_row(index, curve, point) for index, curve in enumerate(curves)
