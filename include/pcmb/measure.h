@@ -54,7 +54,8 @@ PCMB_API pcmb_estimate pcmb_tally_fer(const pcmb_tally* tally);
 
 /**
  * Bit errors come in bursts, so this is Wilson's interval for as many independent bits as would
- * vary as much as the frames did. Until the first error it can only take bits as independent.
+ * vary as much as the frames did. The upper bound also allows for frames too rare to have been
+ * seen yet, with half their bits wrong.
  */
 PCMB_API pcmb_estimate pcmb_tally_ber(const pcmb_tally* tally);
 

@@ -71,7 +71,10 @@ pcmb_estimate pcmb_tally_ber(const pcmb_tally* tally)
             ((double)tally->squared_errors - errors * errors / frames) * frames / (frames - 1);
         inflation = fmax(1, seen / (errors * (1 - errors / (double)tally->bits)));
     }
-    return wilson(tally->bit_errors, tally->bits, inflation);
+    pcmb_estimate estimate = wilson(tally->bit_errors, tally->bits, inflation);
+    if (frames > 0)
+        estimate.high = fmax(estimate.high, wilson(0, tally->checked_frames, 1).high / 2);
+    return estimate;
 }
 
 /* Marks lie at least a thirtieth of the window apart, so the ring always spans it. */

@@ -11,8 +11,16 @@ SNRS_DB = range(0, 51, 2)
 FRAME_ERRORS = 300
 # A point with fewer than these in its time would mislead, and ends the curve.
 FEWEST_FRAME_ERRORS = 8
-SECONDS_A_POINT = 0.5
+# Each point is one run, or a few where errors are rare.
+SECONDS_A_RUN = 0.5
+MOST_RUNS = 4
 NODE_BUDGET = 100_000
+
+
+def is_enough(runs: list[Any], frame_errors: int) -> bool:
+    """A slow link whose few frames all fail has shown what it does, too."""
+    seen = sum(run.frame_errors for run in runs)
+    return seen >= frame_errors or 0 < seen == sum(run.frames for run in runs)
 
 
 class SimulatedCurve:
@@ -69,15 +77,18 @@ class SimulatedCurve:
         try:
             scheme = self._scheme_for(values)
             for snr_db in SNRS_DB:
-                # The interpreter waits for this thread at exit, so it must notice the end.
-                if self._wanted != setting or not threading.main_thread().is_alive():
-                    del self._curves[setting]
+                runs: list[Any] = []
+                while len(runs) < MOST_RUNS and not is_enough(runs, 4 * FEWEST_FRAME_ERRORS):
+                    # The interpreter waits for this thread at exit, so it must notice the end.
+                    if self._wanted != setting or not threading.main_thread().is_alive():
+                        del self._curves[setting]
+                        return
+                    runs.append(simulate(scheme, snr_db, values["n_rx"], values["n_tx"], jobs=1,
+                                         seed=len(runs), min_errors=FRAME_ERRORS,
+                                         max_time=SECONDS_A_RUN, **settings))
+                if not is_enough(runs, FEWEST_FRAME_ERRORS):
                     return
-                point: Any = simulate(scheme, snr_db, values["n_rx"], values["n_tx"], jobs=1,
-                                      min_errors=FRAME_ERRORS, max_time=SECONDS_A_POINT, **settings)
-                if point.frame_errors < min(FEWEST_FRAME_ERRORS, point.frames):
-                    return
-                if point.bit_errors:
-                    self._curves[setting].append((snr_db, point.ber))
+                ber = sum(run.bit_errors for run in runs) / sum(run.bits for run in runs)
+                self._curves[setting].append((snr_db, ber))
         except (KeyError, ValueError):
             return  # a link that the simulator cannot follow has its points and no curve

@@ -12,7 +12,7 @@ from .. import pcmb_python as native
 from . import reports
 from .reports import BER_SUMS, TABLES, Report
 
-HISTORY_SECONDS = 60
+HISTORY_SECONDS = 30
 # A meter that is silent for so long has no input.
 SILENCE_SECONDS = 2
 # Bits from before a change of SNR are still in the flowgraph's buffers for about this long.

@@ -12,15 +12,17 @@ from PyQt5.QtGui import QColor, QImage, QPainter, QPaintEvent, QResizeEvent
 from PyQt5.QtWidgets import QWidget
 
 from ..reports import Report
+from ..state import LinkState
 from . import style
 from .tiles import draw_fitted
 
 ROWS = {"combined": "As received", "symbols": "Un-rotated symbols"}
+SHAPE_KEYS = ("dim", "modulation", "streams")
 POINTS = 3000
-# A view of a slow link forgets after so many looks, however few points they had.
-MOST_LOOKS = 20
+# The view of a slow link forgets after so long, however few points it has.
+MEMORY_SECONDS = 2
 # The axes run from minus this to this; a constellation has unit mean energy.
-REACH = 1.7
+REACH = 1.8
 DOT_PIXELS = 2
 LEVELS = 8
 
@@ -52,25 +54,24 @@ class Constellations(QWidget):
         self.dim = 2
         #: The newest points, [point, stream].
         self.points = {key: np.empty((0, self.dim), np.complex64) for key in ROWS}
-        self._looks: list[Report] = []
+        self._looks: list[tuple[float, Report]] = []
         self._widest = 10_000
         self._palettes = [palette(colour) for colour in style.SERIES]
         self.setAttribute(Qt.WA_OpaquePaintEvent)
 
-    def add(self, looks: list[Report]) -> None:
-        for look in looks:
-            if not all(key in look for key in ROWS):
-                continue
-            if self._looks and any(look.get(key) != self._looks[-1].get(key)
-                                   for key in ("dim", "modulation", "streams")):
-                self._looks.clear()
-            self._looks = [*self._looks[1 - MOST_LOOKS:], look]
-        if looks and self._looks:
-            self.points = {key: np.concatenate([look[key] for look in self._looks])[-POINTS:]
-                           for key in ROWS}
-            self.dim = self._looks[-1]["dim"]
-            self._fit()
-            self.update()
+    def refresh(self, state: LinkState) -> None:
+        fresh = [(state.now, look) for look in state.looks if all(key in look for key in ROWS)]
+        if not fresh:
+            return
+        newest = fresh[-1][1]
+        self._looks = [(when, look) for when, look in self._looks + fresh
+                       if state.now - when < MEMORY_SECONDS
+                       and all(look.get(key) == newest.get(key) for key in SHAPE_KEYS)]
+        self.points = {key: np.concatenate([look[key] for _, look in self._looks])[-POINTS:]
+                       for key in ROWS}
+        self.dim = newest["dim"]
+        self._fit()
+        self.update()
 
     def limit_width(self, widest: int) -> None:
         self._widest = widest

@@ -20,8 +20,6 @@ from .tiles import Tile
 REFRESH_MS = 200
 SMALLEST = QSize(960, 520)
 WINDOW = QSize(1360, 760)
-# Up to so many streams leave room for both error plots beside the constellations.
-FEW_STREAMS = 3
 
 
 def row_of(*widgets: QWidget) -> QHBoxLayout:
@@ -74,25 +72,35 @@ class Dashboard(QWidget):
             f"padding: 3px 10px; font-size: 11px }} "
             f"QPushButton:pressed {{ background: {style.PANEL} }}")
 
-        self._upper = row_of(self.constellations, self.against_snr, self.over_time)
+        self._upper = row_of(self.against_snr)
         self._lower = row_of(self.subcarriers, self.gains, self.llrs)
+        plots = QVBoxLayout()
+        plots.addLayout(self._upper, 62)
+        plots.addLayout(self._lower, 38)
+        self._body = row_of()
+        self._body.addLayout(plots, 1)
+        self._arrange()
         last = row_of(self.footer)
         last.addWidget(self.clear_button)
         column = QVBoxLayout(self)
         column.setContentsMargins(style.GAP, style.GAP, style.GAP, 2)
         column.setSpacing(style.GAP)
         column.addLayout(row_of(*self.tiles.values()))
-        column.addLayout(self._upper, 63)
-        column.addLayout(self._lower, 37)
+        column.addLayout(self._body, 1)
         column.addLayout(last)
 
-    def _place_error_plot(self) -> None:
-        few = self.constellations.dim <= FEW_STREAMS
-        self.constellations.limit_width(int(self.width() * (0.45 if few else 0.7)))
-        home, other = (self._upper, self._lower) if few else (self._lower, self._upper)
-        if home.indexOf(self.over_time) < 0:
-            other.removeWidget(self.over_time)
-            home.insertWidget(-1 if few else 0, self.over_time, 1)
+    def _arrange(self) -> None:
+        """Two streams' constellations stand at the side, and more lie along the top."""
+        dim = self.constellations.dim
+        self.constellations.limit_width(int(self.width() * (0.37 if dim <= 3 else 0.7)))
+        self._move(self.constellations, self._body if dim == 2 else self._upper, 0)
+        self._move(self.over_time, *((self._upper, -1) if dim <= 3 else (self._lower, 0)))
+
+    def _move(self, widget: QWidget, home: QHBoxLayout, index: int) -> None:
+        if home.indexOf(widget) < 0:
+            for row in (self._body, self._upper, self._lower):
+                row.removeWidget(widget)
+            home.insertWidget(index, widget, 1)
 
     def _clear_points(self) -> None:
         for link in self.state.links.values():
@@ -109,14 +117,14 @@ class Dashboard(QWidget):
         for title, readout in readouts(state).items():
             self.tiles[title].show_readout(readout)
         self.footer.show_text("      ".join(filter(None, [description(state), self.note])))
-        self.constellations.add(state.looks)
-        self._place_error_plot()
+        self.constellations.refresh(state)
+        self._arrange()
         for panel in (self.against_snr, self.over_time, self.subcarriers, self.gains, self.llrs):
             panel.refresh(state)
         state.looks = []
 
     def resizeEvent(self, _event: Optional[QResizeEvent]) -> None:
-        self._place_error_plot()
+        self._arrange()
 
     def showEvent(self, _event: Optional[QShowEvent]) -> None:
         """Companion's window opens at the size of its sliders, so make room, once."""

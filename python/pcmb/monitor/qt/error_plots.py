@@ -13,7 +13,7 @@ from .panel import Legend, Panel, number_ticks
 
 # The lowest decade shown. Over time, a rate of zero is drawn one below it.
 LOWEST = -7
-TIME_TICKS = number_ticks(-HISTORY_SECONDS, 0, 15)
+TIME_TICKS = number_ticks(-HISTORY_SECONDS, 0, 10)
 
 
 def decades(rates: Any, lowest: int = LOWEST) -> np.ndarray:

@@ -4,7 +4,7 @@ from typing import Any, Optional, Sequence
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt5.QtCore import QRect, Qt
+from PyQt5.QtCore import QRect, QRectF, Qt
 from PyQt5.QtGui import QColor, QFontMetrics, QPainter, QPaintEvent
 from PyQt5.QtWidgets import QGraphicsItem, QSizePolicy, QVBoxLayout, QWidget
 
@@ -48,17 +48,25 @@ class Caption(QWidget):
                     self._bold)
 
 
+class Axis(pg.AxisItem):
+    """pyqtgraph leaves out the labels at the ends of an axis with a grid, for want of this room."""
+
+    def boundingRect(self) -> QRectF:
+        return super().boundingRect().adjusted(-14, -8, 14, 8)
+
+
 class Panel(QWidget):
     def __init__(self, title: str, x_label: str):
         super().__init__()
         self.title = title
         self.caption = Caption(title)
-        self.plot = pg.PlotWidget(background=style.PANEL, enableMenu=False)
+        self.plot = pg.PlotWidget(background=style.PANEL, enableMenu=False,
+                                  axisItems={side: Axis(side) for side in ("left", "bottom")})
         self.plot.setMouseEnabled(False, False)
         self.plot.hideButtons()
         self.plot.disableAutoRange()
         self.plot.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Ignored)
-        self.plot.plotItem.setContentsMargins(0, 6, 14, 0)
+        self.plot.plotItem.setContentsMargins(0, 7, 14, 4)
         for side in ("left", "bottom"):
             axis = self.plot.getAxis(side)
             axis.setPen(style.GRID)
@@ -68,7 +76,7 @@ class Panel(QWidget):
             axis.setStyle(tickFont=style.font(11), hideOverlappingLabels=False)
             axis.setCacheMode(QGraphicsItem.DeviceCoordinateCache)
         self.plot.getAxis("left").setWidth(40)
-        self.plot.getAxis("bottom").setHeight(36)
+        self.plot.getAxis("bottom").setHeight(32)
         self._axes: dict[str, Any] = {}
         self.label_x(x_label)
 
@@ -85,8 +93,9 @@ class Panel(QWidget):
     def label_x(self, text: str) -> None:
         if self._axes.get("label") != text:
             self._axes["label"] = text
-            self.plot.getAxis("bottom").setLabel(text, color=style.DIM_TEXT,
-                                                 **{"font-size": "11px"})
+            axis = self.plot.getAxis("bottom")
+            axis.setLabel(text, color=style.DIM_TEXT, **{"font-size": "11px"})
+            axis.resizeEvent()  # which centres the label
 
     def set_axis(self, side: str, low: float, high: float, ticks: Ticks) -> None:
         """Does nothing if nothing changes, which keeps the painted axis."""

@@ -33,7 +33,7 @@ class GainPlot(Panel):
         if not self._top - 30 < peak <= self._top:
             self._top = 10 * math.ceil(peak / 10 + 0.5)
         bottom = self._top - self.SPAN_DB
-        self.set_axis("left", bottom, self._top, number_ticks(bottom, self._top, 10))
+        self.set_axis("left", bottom - 2, self._top, number_ticks(bottom, self._top, 10))
         while len(self.lines) < gains.shape[1]:
             self.lines.append(self.add_line(style.SERIES[len(self.lines)]))
         for mode, line in enumerate(self.lines):
@@ -68,7 +68,7 @@ class GainsOverSubcarriers(GainPlot):
 
 class GainsOverTime(GainPlot):
     def __init__(self) -> None:
-        super().__init__("Singular values over time (dB, rms)", "Seconds")
+        super().__init__("Singular values over time (dB)", "Seconds")
         self.set_axis("bottom", -HISTORY_SECONDS, 0, TIME_TICKS)
 
     def refresh(self, state: LinkState) -> None:
@@ -80,16 +80,13 @@ class GainsOverTime(GainPlot):
 class LlrHistogram(Panel):
     """The share of the bits in each bin, over about the last second."""
 
-    FORGET = 0.85
+    MEMORY_SECONDS = 0.7
 
     def __init__(self) -> None:
         super().__init__("LLR histogram", "LLR (positive means 1)")
         self._edges = np.arcsinh(native.llr_bin_edges())
         self._counts = np.zeros(len(self._edges) - 1)
-        labels = {-1000: "-1000", -100: "-100", -10: "-10", 0: "0", 10: "10", 100: "100",
-                  1000: "1000"}
-        self.set_axis("bottom", self._edges[0], self._edges[-1],
-                      [(math.asinh(llr), text) for llr, text in labels.items()])
+        self._counted_at = 0.0
         self._set_top(10)
         colour = pg.mkColor(style.SERIES[0])
         self.bars = self.add(pg.PlotCurveItem(self._edges, self._counts, pen=colour, fillLevel=0,
@@ -102,10 +99,16 @@ class LlrHistogram(Panel):
 
     def refresh(self, state: LinkState) -> None:
         fresh = [look["llr_histogram"] for look in state.looks if "llr_histogram" in look]
-        for counts in fresh:
-            self._counts = self.FORGET * self._counts + counts
-        if not fresh or not self._counts.any():
+        labels = {-1000: "-1000", -100: "-100", -10: "-10", 0: "0", 10: "10", 100: "100",
+                  1000: "1000"}
+        self.set_axis("bottom", self._edges[0], self._edges[-1],
+                      [(math.asinh(llr), "" if abs(llr) == 100 and self.width() < 400 else text)
+                       for llr, text in labels.items()])
+        if not np.any(fresh):
             return
+        self._counts *= math.exp((self._counted_at - state.now) / self.MEMORY_SECONDS)
+        self._counts += np.sum(fresh, axis=0, dtype=float)
+        self._counted_at = state.now
         shares = 100 * self._counts / self._counts.sum()
         if not self._top / 4 < shares.max() <= self._top:
             self._set_top(next(top for top in (5, 10, 20, 50, 100) if shares.max() <= top + 1e-9))
