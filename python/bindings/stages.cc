@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "binding.h"
+#include "replay.h"
 
 #include <gnuradio/pcmb/bicm_decoder.h>
 #include <gnuradio/pcmb/bicm_encoder.h>
@@ -18,12 +19,8 @@
 namespace gr::pcmb
 {
 
-namespace
-{
-
 using namespace py::literals;
 
-/** Matrices [..., rx, tx] from an array, or from the file that a path names. */
 complex_array replay_matrices(const py::object& replay, int n_rx, int n_tx)
 {
     const bool is_path = py::isinstance<py::str>(replay) || py::hasattr(replay, "__fspath__");
@@ -40,6 +37,9 @@ complex_array replay_matrices(const py::object& replay, int n_rx, int n_tx)
                 .format(matrices.attr("shape"), n_rx, n_tx));
     return matrices;
 }
+
+namespace
+{
 
 fading_source::sptr make_fading_source(const scheme::sptr& s, int n_rx, int n_tx, double snr_db,
                                        uint64_t seed, double rician_k, double doppler,
