@@ -14,13 +14,17 @@ enum { PCMB_RATE_CONTROL_MEMORY = 1024 };
 typedef struct {
     pcmb_ofdm_layout layout;
     int overhead; /**< samples that a burst takes beside its payload; 14 OFDM symbols by default */
+    /**
+     * Lost frames will be reported and sent again, so the first ones may gamble on a fast setting.
+     * Otherwise it sends one stream of 4-QAM at rate 1/2 until it has a report or a delivery.
+     */
+    bool two_way;
 } pcmb_rate_control_config;
 
 /**
  * Predicts each setting's frame errors from the fed-back gains, and learns from the frames'
- * outcomes how far off that is. Either will do alone. Until it has had a report or a delivery it
- * sends one stream of 4-QAM at rate 1/2. It chooses among the QAMs, whatever the scheme's
- * modulation.
+ * outcomes how far off that is. Either will do alone. It chooses among the QAMs, whatever the
+ * scheme's modulation.
  */
 typedef struct pcmb_rate_control pcmb_rate_control;
 

@@ -54,7 +54,7 @@ static float prior_at(float db, bool reported)
 {
     if (!reported)
         return db > 0 && db < 40 ? 1 : 0.1F;
-    const float off = (db + 1) / 1.5F;
+    const float off = db + 0.7F;
     return expf(fmaxf(-off * off / 2, -20)) + (db < 0 ? 0.01F : 0.01F * expf(-db / 3));
 }
 

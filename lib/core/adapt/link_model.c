@@ -8,14 +8,17 @@
 
 /* The SNR in dB at which half of the 12,000-bit frames fail in Gaussian noise, by QAM and rate. */
 static const float HALF_LOST_DB[PCMB_QAM256][PCMB_RATE_7_8 + 1] = {
-    {11.7F, 3.0F, 4.7F, 5.8F, 6.5F, 7.0F, 7.6F},
-    {18.5F, 8.6F, 10.9F, 12.2F, 13.0F, 13.6F, 14.2F},
-    {24.5F, 13.5F, 16.4F, 17.8F, 18.7F, 19.4F, 20.1F},
-    {30.4F, 18.2F, 21.7F, 23.2F, 24.2F, 25.0F, 25.7F},
+    {11.7F, 3.0F, 4.8F, 5.6F, 6.3F, 6.7F, 7.1F},
+    {18.5F, 8.8F, 10.8F, 12.0F, 12.5F, 13.1F, 13.6F},
+    {24.5F, 13.6F, 16.1F, 17.5F, 18.2F, 18.7F, 19.4F},
+    {30.4F, 18.3F, 21.3F, 22.7F, 23.7F, 24.3F, 25.0F},
 };
 
 /* A bit's Bhattacharyya parameter is about exp(-SNR / this), and the decoder sees their mean. */
 static const float SNR_SCALE[PCMB_QAM256] = {2, 8.7F, 32, 110};
+
+/* A few antennas picked blindly fade more than the mean of the modes does. */
+#define BLIND_CHOICE_GAIN 0.75F
 
 void pcmb_link_sample(const pcmb_csi* csi, int dim, link_modes* modes)
 {
@@ -49,7 +52,8 @@ void pcmb_link_assume(int dim, link_modes* modes)
 static void stream_snrs(const float* modes, float gain, const link_format* format, float* snr)
 {
     const int span = format->precoded ? 1 : format->dim - format->streams + 1;
-    const float scale = gain * (float)format->dim / (float)(format->streams * span);
+    const float scale = (span > 1 ? BLIND_CHOICE_GAIN : 1) * gain * (float)format->dim /
+                        (float)(format->streams * span);
     for (int u = 0; u < format->streams; u++) {
         snr[u] = 0;
         for (int i = 0; i < span; i++)
@@ -57,8 +61,8 @@ static void stream_snrs(const float* modes, float gain, const link_format* forma
     }
 }
 
-/* Mixed streams do better than under a linear receiver, and worse than the capacity allows. */
-static float mixed_snr(const float* snr, int streams, float toward_capacity)
+/* Log(1 + SNR) of mixed streams: under a linear receiver, and as the capacity allows. */
+static void mixed_bounds(const float* snr, int streams, float* linear, float* capacity)
 {
     float error = 0;
     double volume = 1;
@@ -66,45 +70,68 @@ static float mixed_snr(const float* snr, int streams, float toward_capacity)
         error += 1 / (1 + snr[u]);
         volume *= 1 + snr[u];
     }
-    const float linear = logf((float)streams / error);
-    const float capacity = (float)log(volume) / (float)streams;
-    return expm1f(linear + toward_capacity * (capacity - linear));
+    *linear = logf((float)streams / error);
+    *capacity = (float)log(volume) / (float)streams;
 }
 
-static float share_of_capacity(const link_format* format)
+/* Where ML detection lies from the first bound to the second, at rate 1/2 and with no code. Fitted
+ * to the modem in closed loop. */
+static const float* shares_of_capacity(const link_format* format)
 {
+    static const float OPEN_LOOP[] = {0.1F, 0.3F};
+    static const float FIXED[] = {0.42F, 0.8F};
+    static const float ADAPTED[] = {1, 1};
+    static const float ADAPTED_FULL[] = {0.55F, 0.8F}; /* no mode can take another's bits */
+    const bool joint = format->dim == 2 && format->modulation <= PCMB_QAM16;
     if (!format->precoded)
-        return 0.2F;
-    if (format->code == PCMB_CODE_ADAPTIVE || format->code == PCMB_CODE_LOADING)
-        return format->modulation == PCMB_QAM256 ? 0.5F : 0.9F;
-    return 0.5F;
+        return joint ? FIXED : OPEN_LOOP;
+    if (format->code != PCMB_CODE_ADAPTIVE && format->code != PCMB_CODE_LOADING)
+        return FIXED;
+    return format->modulation == PCMB_QAM256 ? ADAPTED_FULL : ADAPTED;
 }
 
-float pcmb_link_quality(const link_modes* modes, float gain, const link_format* format)
+static float effective_db(const float* snr, int count, pcmb_modulation modulation)
 {
-    const bool bare = format->streams == 1 || (format->precoded && format->code == PCMB_CODE_NONE);
-    const int each = bare ? format->streams : 1;
-    const int count = modes->count * each;
-    float values[MODEL_CARRIERS * PCMB_MAX_DIM + PCMB_MAX_DIM] = {0};
-    for (int k = 0; k < modes->count; k++) {
-        float* snr = values + (ptrdiff_t)k * each;
-        stream_snrs(modes->snr[k], gain, format, snr);
-        if (!bare)
-            *snr = mixed_snr(snr, format->streams, share_of_capacity(format));
-    }
-
-    const float scale = SNR_SCALE[format->modulation - PCMB_QAM4];
+    const float scale = SNR_SCALE[modulation - PCMB_QAM4];
     float least = INFINITY;
     for (int i = 0; i < count; i++)
-        least = values[i] < least ? values[i] : least;
+        least = snr[i] < least ? snr[i] : least;
     float sum = 0;
     for (int i = 0; i < count; i++)
-        sum += expf(fmaxf((least - values[i]) / scale, -30));
+        sum += snr[i] - least < 10 * scale ? expf((least - snr[i]) / scale) : 0;
     return 10 * log10f(fmaxf(least - scale * logf(sum / (float)count), 1e-9F));
 }
 
-float pcmb_link_need(pcmb_modulation modulation, pcmb_rate rate, size_t bits)
+link_quality pcmb_link_quality(const link_modes* modes, float gain, const link_format* format)
 {
+    const int streams = format->streams;
+    float snr[MODEL_CARRIERS * PCMB_MAX_DIM] = {0};
+    for (int k = 0; k < modes->count; k++)
+        stream_snrs(modes->snr[k], gain, format, snr + (ptrdiff_t)k * streams);
+    if (streams == 1 || (format->precoded && format->code == PCMB_CODE_NONE)) {
+        const float db = effective_db(snr, modes->count * streams, format->modulation);
+        return (link_quality){db, db};
+    }
+
+    const float* shares = shares_of_capacity(format);
+    float mixed[2][MODEL_CARRIERS] = {{0}};
+    for (int k = 0; k < modes->count; k++) {
+        float linear;
+        float capacity;
+        mixed_bounds(snr + (ptrdiff_t)k * streams, streams, &linear, &capacity);
+        for (int i = 0; i < 2; i++)
+            mixed[i][k] = expf(linear + shares[i] * (capacity - linear)) - 1;
+    }
+    return (link_quality){effective_db(mixed[0], modes->count, format->modulation),
+                          effective_db(mixed[1], modes->count, format->modulation)};
+}
+
+float pcmb_link_margin(link_quality quality, pcmb_modulation modulation, pcmb_rate rate,
+                       size_t bits)
+{
+    static const float TOWARD_UNCODED[PCMB_RATE_7_8 + 1] = {1, 0, 0.2F, 0.33F, 0.42F, 0.5F, 0.6F};
+    const float db =
+        quality.coded_db + TOWARD_UNCODED[rate] * (quality.uncoded_db - quality.coded_db);
     /* Errors grow in proportion to the length, and fall by a factor of e in about 0.4 dB. */
-    return HALF_LOST_DB[modulation - PCMB_QAM4][rate] + 0.4F * logf((float)bits / 12000);
+    return db - HALF_LOST_DB[modulation - PCMB_QAM4][rate] - 0.4F * logf((float)bits / 12000);
 }

@@ -29,10 +29,17 @@ typedef struct {
     pcmb_modulation modulation; /**< a QAM */
 } link_format;
 
-/** The SNR in dB of the plain Gaussian channel that is as good as these modes, raised by `gain`. */
-float pcmb_link_quality(const link_modes* modes, float gain, const link_format* format);
+/** The SNR in dB of the plain Gaussian channel that is as good, at rate 1/2 and with no code. */
+typedef struct {
+    float coded_db;
+    float uncoded_db;
+} link_quality;
 
-/** The quality at which half of the frames of this length fail. */
-float pcmb_link_need(pcmb_modulation modulation, pcmb_rate rate, size_t bits);
+/** @param gain  raises every mode's SNR */
+link_quality pcmb_link_quality(const link_modes* modes, float gain, const link_format* format);
+
+/** In dB above the SNR at which half of the frames of this length fail. */
+float pcmb_link_margin(link_quality quality, pcmb_modulation modulation, pcmb_rate rate,
+                       size_t bits);
 
 #endif

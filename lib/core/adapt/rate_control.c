@@ -28,7 +28,7 @@ struct pcmb_rate_control {
     pcmb_modulation densest[PCMB_MAX_DIM + 1]; /* by streams */
 
     bool reported; /* `modes` are from a report */
-    bool informed; /* there has been a report or a delivery */
+    bool informed; /* there is a way back from the receiver */
     link_modes modes;
     link_belief belief;
     uint32_t epoch;
@@ -61,7 +61,7 @@ pcmb_rate_control* pcmb_rate_control_create(const pcmb_scheme* scheme,
                                             pcmb_error* error)
 {
     const pcmb_rate_control_config chosen = config ? *config : (pcmb_rate_control_config){0};
-    const int carriers = chosen.layout.fft_size ? chosen.layout.fft_size / 64 * 52 : 52;
+    const int carriers = pcmb_ofdm_carriers(chosen.layout, error);
     if (carriers == 0)
         return NULL;
     if (chosen.overhead < 0) {
@@ -74,6 +74,7 @@ pcmb_rate_control* pcmb_rate_control_create(const pcmb_scheme* scheme,
         return NULL;
     const int size = chosen.layout.fft_size ? chosen.layout.fft_size : 64;
     control->scheme = *scheme;
+    control->informed = chosen.two_way;
     control->carriers = carriers;
     control->symbol_samples = size + (chosen.layout.prefix ? chosen.layout.prefix : size / 4);
     control->overhead =
@@ -138,12 +139,12 @@ static prospect choose_best(const pcmb_rate_control* control, pcmb_packet* packe
     for (format.streams = 1; format.streams <= format.dim; format.streams++) {
         for (format.modulation = PCMB_QAM4; format.modulation <= control->densest[format.streams];
              format.modulation++) {
-            const float quality = pcmb_link_quality(&control->modes, gain, &format);
+            const link_quality quality = pcmb_link_quality(&control->modes, gain, &format);
             /* From the most robust rate, so that it wins a tie, to none. */
             for (int i = PCMB_RATE_1_2; i <= PCMB_RATE_7_8 + 1; i++) {
                 const pcmb_rate rate = (pcmb_rate)(i % (PCMB_RATE_7_8 + 1));
                 const float threshold_db =
-                    offset_db + pcmb_link_need(format.modulation, rate, bits) - quality;
+                    offset_db - pcmb_link_margin(quality, format.modulation, rate, bits);
                 const float goodput = pcmb_belief_chance(&control->belief, threshold_db) /
                                       burst_samples(control, &format, coded_bits[rate]);
                 if (goodput <= best.goodput)
