@@ -18,6 +18,7 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
 INCLUDE = re.compile(r'^#include ([<"])(.+)[>"]', re.MULTILINE)
+DEFINE_FIRST = re.compile(r"^#define .*^#include ", re.MULTILINE | re.DOTALL)
 ARM_HEADERS = Path("/usr/aarch64-linux-gnu/include")
 
 Flags = tuple[str, ...]
@@ -26,6 +27,7 @@ Flags = tuple[str, ...]
 class Unit(NamedTuple):
     files: list[Path]
     flags: Flags
+    renamed: frozenset[str] = frozenset()  # private names that more than one of the files uses
 
 
 def read_flags(build: Path) -> dict[Path, list[Flags]]:
@@ -84,17 +86,17 @@ def plan(files: list[Path], known: dict[Path, list[Flags]]) -> list[Unit]:
     joint: dict[Flags, list[Path]] = {}
     for file in files:
         for flags in [] if file in covered else flags_for(file, known):
-            if file.suffix == ".cc":
+            if file.suffix == ".cc" and not DEFINE_FIRST.search(file.read_text()):
                 joint.setdefault(flags, []).append(file)
             else:
                 alone.append(Unit([file], flags))
     return [Unit(group, flags) for flags, group in joint.items()] + alone
 
 
-def joined_source(files: list[Path]) -> str:
+def joined_source(unit: Unit) -> str:
     """All headers first, so that a file can then sit in a namespace that keeps its names apart."""
     headers, bodies = [], []
-    for number, file in enumerate(files):
+    for number, file in enumerate(unit.files):
         text = file.read_text()
         for bracket, name in INCLUDE.findall(text):
             beside = file.parent / name
@@ -102,7 +104,8 @@ def joined_source(files: list[Path]) -> str:
         body = f'#include "{file}"'
         if not re.search(r"^(namespace \w|int main|PYBIND11_MODULE)", text, re.MULTILINE):
             body = f"namespace file{number} {{\n{body}\n}}"
-        bodies.append(body)
+        bodies += [f"#define {name} {name}_{number}" for name in unit.renamed]
+        bodies += [body, *(f"#undef {name}" for name in unit.renamed)]
     return "\n".join([*dict.fromkeys(headers), *bodies, ""])
 
 
@@ -110,7 +113,7 @@ def run_tidy(unit: Unit, checks: str) -> tuple[bool, str]:
     with tempfile.NamedTemporaryFile("w", suffix=".cc") as joined:
         source = str(unit.files[0])
         if len(unit.files) > 1:
-            joined.write(joined_source(unit.files))
+            joined.write(joined_source(unit))
             joined.flush()
             source = joined.name
         done = subprocess.run(
@@ -120,13 +123,16 @@ def run_tidy(unit: Unit, checks: str) -> tuple[bool, str]:
 
 
 def separate(unit: Unit) -> list[Unit]:
-    """Parts files whose private names clash. A run with one idle check only compiles."""
+    """Renames what clashes, or else parts the files. A run with one idle check only compiles."""
     if len(unit.files) == 1:
         return [unit]
     _, output = run_tidy(unit._replace(flags=unit.flags + ("-ferror-limit=0",)),
                          "-*,bugprone-no-escape")
     if "[clang-diagnostic-error]" not in output:
         return [unit]
+    renamed = unit.renamed | set(re.findall(r"error: redefinition of '(\w+)'", output))
+    if renamed != unit.renamed:
+        return separate(unit._replace(renamed=renamed))
     clashing = [file for file in unit.files
                 if re.search(rf"^{re.escape(str(file))}:.*diagnostic-error", output, re.MULTILINE)]
     if len(clashing) in (0, len(unit.files)):
