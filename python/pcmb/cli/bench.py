@@ -2,6 +2,7 @@
 """Times the kernels and flowgraphs beside their peers, on one core and by CPU time."""
 import argparse
 import os
+from typing import Any, Callable
 
 from ..bench import _catalogue, _table
 from ..files.output import check_output, write_output
@@ -50,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
         from ..bench import _chart  # Matplotlib is slow to load, and must not fail after the run
 
     machine = _catalogue.machine()
-    show = console.note if args.json else print
+    show: Callable[[str], None] = console.note if args.json else print
     width = max(map(len, [*chosen, _table.HEADINGS[0]]))
     show(f"{machine['processor']}, {machine['isa']}, one core. A ratio above 1 beats the peer.")
     show(_table.line(_table.HEADINGS, width))
@@ -59,7 +60,7 @@ def run(args: argparse.Namespace) -> int:
         results.append(_catalogue.measure(name, benchmark, args.effort, machine["isa"]))
         show(_table.line(_table.cells(results[-1]), width))
 
-    document = {**machine, "results": results}
+    document: dict[str, Any] = {**machine, "results": results}
     console.report(args, document)
     if args.chart is not None:
         write_output(args.chart, _chart.draw(document, kind))
