@@ -23,6 +23,7 @@ enum {
 /** The part of a transfer that one frame carries. */
 typedef struct {
     uint32_t transfer;
+    uint16_t sequence;
     uint64_t offset; /**< bytes of the transfer before it, whether or not they arrived */
     const uint8_t* data;
     size_t bytes;
@@ -73,6 +74,9 @@ PCMB_API bool pcmb_arq_next(pcmb_arq_sender* sender, double now, pcmb_packet* pa
 
 /** @param burst  the number in the header of the burst that carried the frame */
 PCMB_API void pcmb_arq_sent(pcmb_arq_sender* sender, double now, int burst);
+
+/** Goes on after giving up, with new patience. */
+PCMB_API void pcmb_arq_resume(pcmb_arq_sender* sender);
 
 /** Whether a PDU on the feedback path claims to be an acknowledgement, and not a report. */
 PCMB_API bool pcmb_arq_is_ack(const uint8_t* pdu, size_t bytes);

@@ -145,6 +145,7 @@ pcmb_status pcmb_arq_receive(pcmb_arq_receiver* receiver, const pcmb_frame_info*
         release(receiver, oldest - receiver->next);
 
     const pcmb_segment segment = {.transfer = header.transfer,
+                                  .sequence = info->sequence,
                                   .offset = header.offset,
                                   .data = payload + PCMB_SEGMENT_HEADER_BYTES,
                                   .bytes = bytes - PCMB_SEGMENT_HEADER_BYTES,

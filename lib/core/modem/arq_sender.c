@@ -162,10 +162,10 @@ bool pcmb_arq_next(pcmb_arq_sender* sender, double now, pcmb_packet* packet)
 {
     if (sender->base == sender->end || sender->counts.gave_up)
         return false;
-    if (slot_of(sender, sender->base)->state == UNSENT) {
-        sender->stuck_since = now;
+    if (slot_of(sender, sender->base)->state == UNSENT)
         sender->attempts = 0;
-    }
+    if (sender->attempts == 0)
+        sender->stuck_since = now;
     const bool overdue = waited_enough(sender, now);
     uint64_t index = sender->base;
     while (index < sender->end &&
@@ -224,6 +224,12 @@ void pcmb_arq_sent(pcmb_arq_sender* sender, double now, int burst)
     }
 }
 
+void pcmb_arq_resume(pcmb_arq_sender* sender)
+{
+    sender->counts.gave_up = false;
+    sender->attempts = 0;
+}
+
 /** The place in the order of the transmission that an ack answers, if that is news; otherwise 0. */
 static uint64_t take_answer(pcmb_arq_sender* sender, double now, const pcmb_ack* ack)
 {
@@ -278,7 +284,7 @@ pcmb_status pcmb_arq_offer_ack(pcmb_arq_sender* sender, double now, const uint8_
         }
     }
     if (progress) {
-        sender->stuck_since = sender->quiet_since = now;
+        sender->quiet_since = now;
         sender->attempts = 0;
     }
     if (ack.lacking > sender->lacking) {
