@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "binding.h"
+#include "replay.h"
 
 #include <gnuradio/pcmb/air.h>
 #include <gnuradio/pcmb/burst_sink.h>

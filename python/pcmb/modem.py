@@ -13,6 +13,12 @@ def antenna_streams(count: int) -> Any:
     return gr.io_signature(count, count, gr.sizeof_gr_complex)
 
 
+def connect_antennas(graph: Any, source: Any, sink: Any, antennas: int) -> None:
+    """Wires each output of `source` to the same input of `sink`."""
+    for antenna in range(antennas):
+        graph.connect((source, antenna), (sink, antenna))
+
+
 class transmitter(gr.hier_block2):
     """PDUs on the port `pdus` to bursts, on one stream per antenna.
 
@@ -42,8 +48,7 @@ class transmitter(gr.hier_block2):
         source = pcmb.burst_source(s, n_tx, rate, **settings)
         super().__init__("transmitter", NO_STREAMS, antenna_streams(n_tx))
         self.source = source
-        for antenna in range(n_tx):
-            self.connect((source, antenna), (self, antenna))
+        connect_antennas(self, source, self, n_tx)
         for port in ("pdus", "feedback"):
             self.message_port_register_hier_in(port)
             self.msg_connect(self, port, source, port)
@@ -104,8 +109,7 @@ class receiver(gr.hier_block2):
         sink = pcmb.burst_sink(n_rx, **settings)
         super().__init__("receiver", antenna_streams(n_rx), NO_STREAMS)
         self.sink = sink
-        for antenna in range(n_rx):
-            self.connect((self, antenna), (sink, antenna))
+        connect_antennas(self, self, sink, n_rx)
         for port in ("pdus", "feedback", "report"):
             self.message_port_register_hier_out(port)
             self.msg_connect(sink, port, self, port)

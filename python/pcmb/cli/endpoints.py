@@ -9,6 +9,7 @@ from gnuradio import blocks, gr, pcmb
 
 from ..files import recordings
 from ..files.output import Output
+from ..modem import connect_antennas
 from . import usrp
 from .streams import FileWriter
 
@@ -66,11 +67,6 @@ def udp_address(args: Namespace) -> str:
 
 def has_reverse_link(args: Namespace) -> bool:
     return bool(args.feedback) and args.feedback.kind != "udp"
-
-
-def connect_antennas(top: gr.top_block, source: Any, sink: Any, antennas: int) -> None:
-    for antenna in range(antennas):
-        top.connect((source, antenna), (sink, antenna))
 
 
 def zmq_block(kind: str, url: str, antennas: int) -> Any:

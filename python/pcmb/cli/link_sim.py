@@ -77,11 +77,8 @@ class Link(gr.top_block):
         self.air = pcmb.air(n_rx, n_tx, args.snr, args.seed, **air_settings(args))
         self.receiver = modem_options.make_receiver(
             args, n_rx, custom=options.scheme(args), **modem_options.waveform(args))
-        self.receiver.compare_with(self.transmitter.sent_frames())
-        for antenna in range(n_tx):
-            self.connect((self.transmitter, antenna), (self.air, antenna))
-        for antenna in range(n_rx):
-            self.connect((self.air, antenna), (self.receiver, antenna))
+        pcmb.connect_antennas(self, self.transmitter, self.air, n_tx)
+        pcmb.connect_antennas(self, self.air, self.receiver, n_rx)
         self.msg_connect(self.receiver, "feedback", self.air, "feedback_in")
         self.msg_connect(self.air, "feedback_out", self.transmitter, "feedback")
 
@@ -135,9 +132,11 @@ def summary(result: dict[str, Any]) -> str:
 
 def run(args: Namespace) -> int:
     inputs = [args.input, *options.input_files(args)]
-    with watch.Watch(args, "pcmb link", inputs=[*inputs, args.output]) as watcher:
+    with watch.Watch(args, "pcmb link", inputs=inputs) as watcher:
         link = Link(args)
         watcher.connect(link, link.receiver)
+        if watcher.is_seen:
+            link.receiver.compare_with(link.transmitter.sent_frames())
         add_sliders(watcher, args, link.air)
         with open_input(args.input) as source, Output(args.output, inputs) as output:
             start = time.perf_counter()

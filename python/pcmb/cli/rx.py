@@ -65,7 +65,7 @@ class Listener(gr.top_block):
             **self.waveform)
         if recording:
             self.source = pcmb.recording_source(recording, self.n_rx)
-            endpoints.connect_antennas(self, self.source, self.receiver, self.n_rx)
+            pcmb.connect_antennas(self, self.source, self.receiver, self.n_rx)
         else:
             self.source = endpoints.connect_live_source(
                 self, args, place, self.receiver, self.n_rx, self.waveform["sample_rate"], args.freq)
@@ -79,8 +79,8 @@ class Listener(gr.top_block):
         """Whether a live source should be stopped."""
         heard = self.receiver.totals()
         silence = self._silence.unchanged_for(heard["frames"])
-        stall = self._stall.unchanged_for(heard["first_arrivals"] + heard["bytes_delivered"]
-                                          + collector.waits)
+        stall = self._stall.unchanged_for(heard["frames"] - heard["frame_errors"]
+                                          - heard["duplicates"] + collector.waits)
         timeout = self.args.timeout
         if collector.size is not None:
             lingers = self.args.feedback and heard["acknowledging"]
@@ -165,7 +165,7 @@ def run(args: Namespace) -> int:
     recording = open_recording(args.source) if places[0].kind == "file" else None
     inputs = [*(recording.paths if recording else []), *options.input_files(args)]
     check_output(args.output, inputs)
-    with watch.Watch(args, "pcmb rx", inputs=[*inputs, args.output]) as watcher:
+    with watch.Watch(args, "pcmb rx", inputs=inputs) as watcher:
         listener = Listener(args, places[0], recording)
         watcher.connect(listener, listener.receiver)
         with Output(args.output, inputs) as output:
