@@ -114,7 +114,7 @@ public:
     {
         const std::lock_guard guard(d_mutex);
         if (modulation == "auto") {
-            const pcmb_rate_control_config config{d_settings.layout(), 0};
+            const pcmb_rate_control_config config{d_settings.layout(), 0, d_settings.window > 0};
             if (!d_control)
                 d_control = make_handle(pcmb_rate_control_create, pcmb_rate_control_destroy,
                                         d_scheme->get(), &config);

@@ -69,11 +69,16 @@ class Sender(gr.top_block):
         self.sink.check()
 
 
+def radio_failed(sent: dict[str, Any]) -> bool:
+    return bool(sent.get("late_bursts") or sent.get("underflows"))
+
+
 def unsure_ranges(sender: Sender, sent: dict[str, Any], size: Any) -> list[transfer.Range]:
     """The bytes that are not known to have left, or with a window to have arrived."""
     done = sent["finished"] and not sent["gave_up"]
     if not sender.window:
-        return [] if done and sender.sink.taken() == sent["samples"] else [(0, size)]
+        has_left = done and sender.sink.taken() == sent["samples"] and not radio_failed(sent)
+        return [] if has_left else [(0, size)]
     lacking: list[transfer.Range] = [(0, sent["bytes_lacking"])] if sent["bytes_lacking"] else []
     return lacking + ([] if done else [(sent["bytes_settled"], size)])
 
@@ -82,6 +87,9 @@ def complaint(sender: Sender, sent: dict[str, Any], missing: list[transfer.Range
     what = "the end mark" if missing == [(0, 0)] else transfer.ranges_text(missing)
     if sent["finished"] and not sent["gave_up"] and sender.window:
         return f"the receiver started late or was restarted, and lacks {what}; send the file again"
+    if radio_failed(sent) and not sender.window:
+        return (f"the radio dropped bursts, so some of {what} are missing; raise --lead, or lower "
+                "--sample-rate")
     if not sent["finished"] or not sender.window:
         return (f"nothing takes the samples, so {what} may be missing; start the receiver, or "
                 "raise --timeout")
@@ -96,7 +104,7 @@ def summary(result: dict[str, Any]) -> str:
              "frames   {frames:,} sent, {precoded_frames:,} of them precoded and "
              "{retransmissions:,} repeats",
              "samples  {samples:,} on each antenna, {air_seconds:.3g} s of air"]
-    if result.get("late_bursts") or result.get("underflows"):
+    if radio_failed(result):
         lines.append("radio    {late_bursts:,} late bursts and {underflows:,} underflows; raise "
                      "--lead, or lower --sample-rate")
     if not result["missing"]:
@@ -117,6 +125,7 @@ def run(args: Namespace) -> int:
         if sender.transmitter.source.faults() and sent["bursts"] < sent["frames"]:
             raise ValueError("no burst can hold a frame with these settings; lower --frame-bytes")
         extras = sender.sink.finish()
+    sent.update(extras)
     missing = unsure_ranges(sender, sent, feeder.size)
     result = {**modem_options.describe_link(args, sent), "bytes": feeder.size or feeder.count,
               "frames": sent["bursts"], "precoded_frames": sent["precoded_bursts"],
