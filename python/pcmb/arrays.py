@@ -29,7 +29,8 @@ def _state(s: Any, channel: Optional[Channel], noise: Optional[float] = None) ->
 
 def _items(name: str, values: np.ndarray, size: int, item: str) -> np.ndarray:
     if values.size % size:
-        raise ValueError(f"there are {values.size} {name}, but {item} takes {size}; give a multiple")
+        raise ValueError(f"there are {values.size} {name}, but {item} takes {size}; give a "
+                         "multiple of that")
     return values.reshape(-1, size)
 
 

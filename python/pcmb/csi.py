@@ -33,8 +33,8 @@ class ChannelState:
     def __getitem__(self, index: Any) -> "ChannelState":
         """The channels that an index, a slice or an array of indices picks."""
         picked = [index] if np.ndim(index) == 0 and not isinstance(index, slice) else index
-        return dataclasses.replace(self, **{name: value[picked] for name, value in vars(self).items()
-                                            if isinstance(value, np.ndarray)})
+        return ChannelState(**{name: value[picked] if isinstance(value, np.ndarray) else value
+                               for name, value in vars(self).items()})
 
     def runs(self, codewords: int) -> Iterator[tuple[slice, "ChannelState"]]:
         """Divides codewords among states that are small enough for the kernels."""

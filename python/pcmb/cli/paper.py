@@ -7,12 +7,12 @@ one core, and --quick about one. Each figure is written as soon as it is ready.
 import argparse
 import os
 import time
-from typing import Any, Callable
+from typing import Any
 
 from ..files import figures
 from ..files.output import check_output, write_output
 from ..paper import claims, costs, error_rates
-from ..paper.study import Part, Study
+from ..paper.study import Experiment, Part, Study
 from ..sim import results
 from ..sim.cluster import all_workers
 from ..sim.workers import Workers
@@ -24,7 +24,7 @@ FORMAT = "pcmb-paper"
 VERSION = 1
 QUICK_EFFORT = 0.1
 # The figures in the paper's order, and then what has only rows in the tables.
-EXPERIMENTS: dict[str, Callable[[Study], Part]] = {
+EXPERIMENTS: dict[str, Experiment] = {
     "ber_2x2": error_rates.uncoded_2x2, "ber_4x4": error_rates.uncoded_4x4, **costs.UNCODED,
     "coded_ber_2x2": error_rates.coded_2x2, "coded_ber_4x4": error_rates.coded_4x4, **costs.CODED,
     "alphabets": costs.alphabets, "worst_cases": costs.worst_cases,
@@ -92,7 +92,8 @@ def conduct(args: argparse.Namespace, workers: Workers) -> None:
             done.append(write_part(args, name, part))
             found += part.claims
             live.erase()
-            console.note(f"{len(done)}/{len(names)} {name}, {duration(time.perf_counter() - start)}")
+            seconds = time.perf_counter() - start
+            console.note(f"{len(done)}/{len(names)} {name}, {duration(seconds)}")
     finally:
         workers.begin(None)
         live.erase()
@@ -100,8 +101,9 @@ def conduct(args: argparse.Namespace, workers: Workers) -> None:
                     "complete": len(done) == len(names),
                     "claims": [claim._asdict() for claim in found], "experiments": done}
         if done:
-            write_output(os.path.join(args.output, "results.json"), console.to_json(document) + "\n")
-            write_output(os.path.join(args.output, "claims.md"), claims.markdown(found))
+            for name, text in (("results.json", console.to_json(document) + "\n"),
+                               ("claims.md", claims.markdown(found))):
+                write_output(os.path.join(args.output, name), text)
             console.note(f"The files are in {args.output}.")
         console.report(args, document, claims.markdown(found))
 

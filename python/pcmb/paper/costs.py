@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Sequence
 from ..files.figures import render
 from ..sim import plot
 from .claims import ORDERS_TOLERANCE, PERCENT_TOLERANCE, SAVINGS, WORST_CASES, Claim
-from .study import Case, Cost, Part, Study
+from .study import Case, Cost, Experiment, Part, Study
 
 # The same colours as in the figures of error rates.
 STYLES = {"pcmb": 0, "fpmb": 1, "pc": 2}
@@ -16,6 +16,7 @@ EXPONENTS = {"pc": {2: 2.5, 3: 8, 4: 13.5, 6: 35}, "fpmb": {2: 1, 3: 2, 4: 3, 6:
              "pcmb": {2: 0.5, 3: 2, 4: 1.5, 6: 5}}
 # At this SNR a search goes straight to its answer, which is enough to see the tree's shape.
 CLEAR_SNR_DB = 100
+PC_CODEWORDS = {2: 2e4, 3: 5e3, 4: 500.0, 6: 2.0}
 
 
 class Saving(NamedTuple):
@@ -60,25 +61,23 @@ class Comparison(NamedTuple):
         subject = f"{_subject(self.rival)}, {plot.modulation_label(self.rival.mod)}"
         return Part([self.low.claim(subject, ours[0], theirs[0]),
                      self.high.claim(subject, ours[-1], theirs[-1])],
-                    [{**case._asdict(), **cost._asdict()} for case in costs for cost in costs[case]],
+                    [{**case._asdict(), **cost._asdict()}
+                     for case, curve in costs.items() for cost in curve],
                     lambda kind: render(lambda page: self._draw(page, costs), kind, plot.INCHES))
 
     def _draw(self, page: Any, costs: dict[Case, list[Cost]]) -> None:
         axes = page.subplots()
         for case, curve in costs.items():
             style = plot.line_style(STYLES[case.scheme])
-            means = [cost.multiplications for cost in curve]
-            axes.plot(self.snrs, means, label=case.label, **style)
-            plot.draw_intervals(axes, self.snrs, [(mean - 2 * cost.std_error,
-                                                   mean + 2 * cost.std_error)
-                                                  for mean, cost in zip(means, curve)], style)
+            axes.plot(self.snrs, [cost.multiplications for cost in curve], label=case.label, **style)
+            plot.draw_intervals(axes, self.snrs, [cost.interval for cost in curve], style)
         dim, coded = self.rival.dim, self.rival.rate != "none"
         plot.finish_axes(axes, f"{dim}{plot.TIMES}{dim}, {plot.modulation_label(self.rival.mod)}, "
                          + (f"rate {self.rival.rate}" if coded else "uncoded"),
                          "Real multiplications per " + ("bit metric" if coded else "symbol vector"))
 
 
-UNCODED = {
+UNCODED: dict[str, Experiment] = {
     "cost_2x2_gc": Comparison(Case("pc", 2, "qam64"), range(LOW_SNR_DB, 41, 4), 2e4, Saving(99),
                               Saving(48)),
     "cost_2x2_fpmb": Comparison(Case("fpmb", 2, "qam64"), range(LOW_SNR_DB, 41, 4), 2e4, Saving(70),
@@ -88,7 +87,7 @@ UNCODED = {
     "cost_4x4_fpmb": Comparison(Case("fpmb", 4, "qam16"), range(LOW_SNR_DB, 31, 3), 1e4, Saving(85),
                                 Saving(0)),
 }
-CODED = {
+CODED: dict[str, Experiment] = {
     "coded_cost_2x2": Comparison(Case("fpmb", 2, "qam64", "2/3"), range(LOW_SNR_DB, 41, 4), 5e3,
                                  Saving(86), Saving(70)),
     "coded_cost_4x4": Comparison(Case("fpmb", 4, "qam16", "4/5"), range(LOW_SNR_DB, 31, 3), 1e3,
@@ -104,7 +103,8 @@ def alphabets(study: Study) -> Part:
             theirs, ours = (study.cost(rival._replace(scheme=scheme, mod=f"qam{size}"), LOW_SNR_DB,
                                        codewords) for scheme in (rival.scheme, "pcmb"))
             ratios.append(theirs.multiplications / ours.multiplications)
-        return Claim(SAVINGS, f"{_subject(rival)}, {'/'.join(map(str, sizes))}-QAM, {LOW_SNR_DB} dB",
+        mods = "/".join(map(str, sizes))
+        return Claim(SAVINGS, f"{_subject(rival)}, {mods}-QAM, {LOW_SNR_DB} dB",
                      "grows with the alphabet",
                      ", ".join(f"{ratio:,.1f}" for ratio in ratios) + " times less",
                      ratios == sorted(ratios))
@@ -132,8 +132,7 @@ def _worst_case(study: Study, case: Case, codewords: float) -> tuple[Claim, dict
 
 
 def worst_cases(study: Study) -> Part:
-    codewords = {"pc": {2: 2e4, 3: 5e3, 4: 500, 6: 2}}
-    cases = [(Case(scheme, dim, mod), codewords.get(scheme, {}).get(dim, 2e4 / dim**2))
+    cases = [(Case(scheme, dim, mod), PC_CODEWORDS[dim] if scheme == "pc" else 2e4 / dim**2)
              for dim, mod in ((2, "qam64"), (3, "hex4"), (4, "qam4"), (6, "hex4"))
              for scheme in EXPONENTS]
     cases += [(Case(scheme, dim, "qam4"), 1e3) for dim in (3, 6) for scheme in ("fpmb", "pcmb")]

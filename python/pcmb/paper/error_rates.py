@@ -34,7 +34,8 @@ def _gap(curves: Curves, mod: str, others: Sequence[str], ber: float) -> Optiona
 def _gap_claim(subject: str, paper: str, gap: Gap, holds: Callable[[float], bool]) -> Claim:
     """The paper names no BER, so the verdict goes by the lowest that was reached."""
     found = [(ber, reading) for ber in LEVELS if (reading := gap(ber)) is not None]
-    text = "; ".join(f"{reading} dB at {_power(ber)}" for ber, reading in found[:1] + found[1:][-1:])
+    ends = found[:1] + found[1:][-1:]
+    text = "; ".join(f"{reading} dB at {_power(ber)}" for ber, reading in ends)
     return Claim(GAPS, subject, paper, text or UNREACHED,
                  holds(found[-1][1].value) if found else None)
 
@@ -121,7 +122,7 @@ def discussion(study: Study) -> Part:
         return snr_at(curve.points, LEVELS[0])
 
     def claim(subject: str, paper: str, readings: Sequence[Optional[Reading]]) -> Claim:
-        text = ", ".join(f"{reading.value:.1f} dB" if reading else UNREACHED for reading in readings)
+        text = ", ".join(f"{snr.value:.1f} dB" if snr else UNREACHED for snr in readings)
         return Claim(DISCUSSION, subject, paper, text, falls(readings))
 
     exact = needed("pcmb")

@@ -56,6 +56,12 @@ class Cost(NamedTuple):
     most_leaves: float
     searches_cut: int
 
+    @property
+    def interval(self) -> tuple[float, float]:
+        """Two standard errors either way on a logarithmic scale, since costs have a long tail."""
+        factor = math.exp(2 * self.std_error / self.multiplications)
+        return self.multiplications / factor, self.multiplications * factor
+
 
 class Part(NamedTuple):
     """What one experiment gives."""
@@ -109,3 +115,6 @@ class Study:
                     means.std(ddof=1) / math.sqrt(len(means)) if len(means) > 1 else math.nan,
                     count, sums["worst_nodes"].max(), sums["worst_leaves"].max(),
                     sums["most_leaves"].max(), sums["searches_cut"].sum())
+
+
+Experiment = Callable[[Study], Part]

@@ -77,7 +77,8 @@ def _serve(world: Any, workers: Workers) -> None:
     """Works for rank 0 until it says to end. Sends never block, since rank 0's may."""
     sending: list[Any] = []
     while True:
-        kind, content = _receive(world) or (None, None)
+        message: tuple[str, Any] = _receive(world) or ("nothing", None)
+        kind, content = message
         if kind == "end":
             break
         if kind == "begin":

@@ -91,7 +91,8 @@ class Workers:
 
     def _work(self) -> None:
         made_for, simulator = None, None
-        for system, piece, stop in iter(self._waiting.get, None):
+        while task := self._waiting.get():
+            system, piece, stop = task
             if stop.is_set():
                 continue
             try:
