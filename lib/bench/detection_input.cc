@@ -91,7 +91,12 @@ detection_input::detection_input(const detection_case& c)
     }
     ber = static_cast<double>(errors) / static_cast<double>(sent.size());
     require(ber < (c.spread_db > 0 ? 0.48 : 0.03), "the BER is " + std::to_string(ber));
-    timed_states = std::min(states.size(), std::max<size_t>(1, 2048 / codewords));
+    // Enumeration takes the same time for any input, so it gets one that stays in the cache, as
+    // a flowgraph's would. A search gets more than a branch predictor can learn.
+    const bool enumerated = !c.joint && pcmb_scheme_is_real(scheme.get()) &&
+                            c.dim * pcmb_modulation_bits(c.modulation) <= 16 && c.dim <= 4;
+    timed_states =
+        enumerated ? std::min<size_t>(states.size(), c.matrices > 1 ? 3 : 32) : states.size();
 }
 
 void detection_input::add_state(std::vector<uint8_t>& sent)

@@ -8,10 +8,10 @@
 #ifndef PCMB_DETECT_BLOCK_H
 #define PCMB_DETECT_BLOCK_H
 
-#include "code/csi_check.h"
 #include "detect/kernels.h"
-#include "detect/qr.h"
-#include "simd/lanes.h"
+#include "simd/complex_lanes.h"
+
+#include <complex.h>
 
 #define pcmb_block_write SIMD_NAME(pcmb_block_write_for)
 
@@ -39,6 +39,19 @@ SIMD_INLINE lane_block block_take(const detect_job* job, size_t first)
 SIMD_INLINE vf block_row(const lane_block* block, int row)
 {
     return vf_load(block->table + row * block->stride);
+}
+
+/** The phase of a row of a real G. */
+SIMD_INLINE vc block_phase(const lane_block* block, int mode)
+{
+    return (vc){block_row(block, ROW_PHASES + 2 * mode),
+                block_row(block, ROW_PHASES + 2 * mode + 1)};
+}
+
+/** Removes a factor of modulus 1. */
+SIMD_INLINE vc untwist(vc value, pcmb_complex twist)
+{
+    return vc_conj_mul((vc){vf_set(crealf(twist)), vf_set(cimagf(twist))}, value);
 }
 
 /** Whether the block fills the lanes with codewords that lie one after another. */
@@ -77,39 +90,73 @@ SIMD_INLINE bool block_read(const lane_block* block, int n, vf* rows)
     return lanes_sanitize(rows, n);
 }
 
-/** Writes the solvers' answers as bits or LLRs. `answers` has room for LANES more. */
-void pcmb_block_write(const lane_block* block, vf* answers);
-
-/** Fills the noise rows of a table from matrix `first` on, given the modes' mean power. */
-SIMD_INLINE void table_set_noise(const lane_table* table, size_t first, float noise, vf power)
+/** Turns each four answers into a word of four bytes, each 0 or 1. */
+SIMD_INLINE void pack_bits(vf* answers, int bits)
 {
-    const vf floored =
-        vf_max(vf_set(noise > LEAST_ENERGY ? noise : LEAST_ENERGY), NOISE_FLOOR * power);
-    vf_store(lane_table_row(table, ROW_NOISE) + first, floored);
-    vf_store(lane_table_row(table, ROW_INVERSE_NOISE) + first, 1 / floored);
-}
-
-/** Each lane's matrix, from a class's member `first` on. Lanes past the end repeat the last. */
-SIMD_INLINE void class_picks(const shape_class* kind, size_t first, size_t* picks)
-{
-    for (size_t lane = 0; lane < LANES; lane++)
-        picks[lane] = kind->members[first + lane < kind->count ? first + lane : kind->count - 1];
-}
-
-/** Reads n floats, from `offset` bytes into the thread code of each lane's matrix. */
-SIMD_INLINE void codes_gather(const code_set* codes, const size_t* picks, size_t offset, int n,
-                              vf* rows)
-{
-    const char* field = (const char*)codes->codes.data + offset;
-    if (codes->count == 1) {
-        for (int i = 0; i < n; i++)
-            rows[i] = vf_set(((const float*)field)[i]);
-        return;
+    UNROLLED
+    for (int i = 0; i < 3; i++)
+        answers[bits + i] = vf_set(0);
+#pragma GCC unroll 8
+    for (ptrdiff_t word = 0; 4 * word < bits; word++) {
+        vu signs = (vu)answers[4 * word] >> 31;
+        UNROLLED
+        for (int i = 1; i < 4; i++)
+            signs |= ((vu)answers[4 * word + i] >> (31 - 8 * i)) & (1U << 8 * i);
+        answers[word] = (vf)(signs ^ 0x01010101U);
     }
-    size_t indices[LANES];
-    for (int lane = 0; lane < LANES; lane++)
-        indices[lane] = code_set_index(codes, picks[lane]);
-    lanes_gather_spaced(field, indices, sizeof(thread_code), n, rows);
 }
+
+SIMD_INLINE void scale_llrs(const lane_block* block, vf* answers, int bits)
+{
+    const vf scale = block_row(block, ROW_INVERSE_NOISE);
+    const vf limit = vf_set(block->job->engine->llr_limit);
+#pragma GCC unroll 8
+    for (int i = 0; i < bits; i++)
+        answers[i] = vf_max(vf_min(answers[i] * scale, limit), -limit);
+}
+
+SIMD_INLINE void store_small(char* records, int words, const vf* answers)
+{
+    vf rows[8];
+    vf spare[8];
+    UNROLLED
+    for (int i = 0; i < words; i++)
+        rows[i] = answers[i];
+    lanes_store(records, LANES, words, rows, spare);
+}
+
+/** Writes the solvers' answers as bits or LLRs. `answers` has room for three more. */
+SIMD_INLINE void block_write(const lane_block* block, vf* answers, int bits, bool soft)
+{
+    const detect_job* job = block->job;
+    if (soft)
+        scale_llrs(block, answers, bits);
+    else
+        pack_bits(answers, bits);
+
+    const size_t bytes = soft ? bits * sizeof(float) : (size_t)bits;
+    char* records = (char*)job->out + block->first * bytes;
+    size_t room[LANES];
+    /* Records that are shorter than a vector are worth packing together. */
+    switch (block_is_dense(block) ? bytes : 0) {
+    case 8:
+        store_small(records, 2, answers);
+        break;
+    case 16:
+        store_small(records, 4, answers);
+        break;
+    case 24:
+        store_small(records, 6, answers);
+        break;
+    case 32:
+        store_small(records, 8, answers);
+        break;
+    default:
+        lanes_scatter(job->out, block_picks(block, room), bytes, answers);
+    }
+}
+
+/** The same for any job. */
+void pcmb_block_write(const lane_block* block, vf* answers);
 
 #endif

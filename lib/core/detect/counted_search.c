@@ -50,8 +50,9 @@ static double solve(counted_walk* w, int layer, double limit, uint8_t* best)
 {
     const counted_problem* p = w->problem;
     const bool in_row = p->grid.is_hex && layer % 2 == 0;
-    const int low = in_row ? p->grid.run[w->x[layer + 1]] % GRID_SIDE : 0;
-    const int high = in_row ? p->grid.run[w->x[layer + 1]] / GRID_SIDE : p->grid.last_row;
+    const grid_run run = grid_run_of(in_row ? &p->grid : NULL, w->x[layer | 1], p->grid.last_row);
+    const int low = run.first;
+    const int high = run.last;
     const double centre = centre_of(w, layer);
     const double diagonal = p->R[layer][layer];
     const double ideal = diagonal != 0 ? centre / diagonal : 0;

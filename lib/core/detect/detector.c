@@ -3,15 +3,13 @@
 
 #include "base/error.h"
 #include "code/csi_check.h"
+#include "detect/groups.h"
 #include "detect/kernels.h"
 
 #include <pcmb/beam.h>
 
 /** From this dimension on an exact search can take minutes, so there is a default budget. */
 enum { BUDGETED_DIM = 6, DEFAULT_BUDGET = 1 << 22 };
-
-/** Past 2 to these powers of candidates, a pruned search is faster than trying them all. */
-enum { ENUMERATED_HARD_BITS = 9, ENUMERATED_SOFT_BITS = 12 };
 
 struct pcmb_detector {
     detect_engine engine;
@@ -36,7 +34,6 @@ pcmb_detector* pcmb_detector_create(const pcmb_scheme* scheme, const pcmb_detect
     if (!detector)
         return NULL;
     const size_t reals = 2 * (size_t)scheme->dim;
-    detector->engine.kernel = SIMD_SELECT(pcmb_detect_threads);
     detector->engine.value_rows = scheme->dim;
     if (pcmb_engine_init(&detector->engine, scheme, config,
                          scheme->dim >= BUDGETED_DIM ? DEFAULT_BUDGET : 0,
@@ -54,61 +51,6 @@ void pcmb_detector_destroy(pcmb_detector* detector)
     pcmb_engine_release(&detector->engine);
     pcmb_combiner_destroy(detector->combiner);
     free(detector);
-}
-
-static void collect_group(const shape_class* kind, int dim, int first_mode, mode_group* group)
-{
-    *group = (mode_group){0};
-    for (int u = first_mode; u < dim; u++) {
-        if (kind->shape.group[u] != first_mode)
-            continue;
-        group->mode[group->mode_count++] = (uint8_t)u;
-        if (kind->bits[u] == 0)
-            continue;
-        int place = group->size++;
-        for (; place > 0 && kind->bits[group->element[place - 1]] < kind->bits[u]; place--)
-            group->element[place] = group->element[place - 1];
-        group->element[place] = (uint8_t)u;
-    }
-}
-
-static void choose_methods(const shape_class* kind, int32_t budget, mode_group* group)
-{
-    if (!kind->shape.is_real || group->size > MAX_ENUMERATED)
-        return;
-    int bits = 0;
-    for (int i = 1; i < group->size; i++)
-        bits += kind->bits[group->element[i]] / 2;
-    if (budget > 0 && budget < 1 << bits)
-        return;
-    group->enumerated[0] = bits <= ENUMERATED_HARD_BITS;
-    group->enumerated[1] = bits <= ENUMERATED_SOFT_BITS;
-}
-
-/** Forms the class's groups. @return the rows that its table needs */
-static int lay_out(const detect_engine* engine, shape_class* kind)
-{
-    const int dim = engine->codes.scheme.dim;
-    const bool is_real = kind->shape.is_real;
-    int row = ROW_PHASES + (is_real ? 2 * dim : 0);
-    kind->group_count = 0;
-    for (int u = 0; u < dim; u++) {
-        if (kind->shape.group[u] != u)
-            continue;
-        mode_group* group = &kind->groups[kind->group_count];
-        collect_group(kind, dim, u, group);
-        if (group->size == 0)
-            continue;
-        kind->group_count++;
-        choose_methods(kind, engine->control.budget, group);
-        group->basis_row = row;
-        if (!group->enumerated[0] || !group->enumerated[1])
-            row += (is_real ? 1 : 2) * group->mode_count * group->size;
-        group->factor_row = row;
-        if (group->enumerated[0] || group->enumerated[1])
-            row += (group->size > 1 ? 2 : 1) * order_rows(group->size, group->mode_count);
-    }
-    return row;
 }
 
 static pcmb_status combine_gains(pcmb_detector* detector, const pcmb_csi* csi, pcmb_error* error)
@@ -142,7 +84,8 @@ pcmb_status pcmb_detector_set_csi(pcmb_detector* detector, const pcmb_csi* csi, 
     bool singular = false;
     for (int c = 0; c < engine->class_count && status >= 0; c++) {
         shape_class* kind = &engine->classes[c];
-        status = pcmb_lane_table_resize(&kind->table, lay_out(engine, kind), kind->count, error);
+        status = pcmb_lane_table_resize(&kind->table, pcmb_groups_plan(engine, kind), kind->count,
+                                        error);
         if (status >= 0)
             singular |= SIMD_SELECT(pcmb_prepare_threads)(engine, kind, gains, csi->noise);
     }

@@ -11,7 +11,7 @@
 /** Beyond any LLR that NOISE_FLOOR allows a signal, and safe to sum or square. */
 #define LARGEST_LLR 1e14F
 
-enum { PICKS_AT_ONCE = 256 };
+enum { PICKS_AT_ONCE = 256, NODES_PER_POLL = 1 << 14 };
 
 pcmb_status pcmb_engine_init(detect_engine* engine, const pcmb_scheme* scheme,
                              const pcmb_detector_config* config, int32_t default_budget,
@@ -189,6 +189,17 @@ pcmb_status pcmb_engine_start(detect_engine* engine, const pcmb_csi* csi, bool s
     return pcmb_report(error, warning, "%s", pcmb_status_message(warning));
 }
 
+bool pcmb_search_poll(search_control* control, int nodes)
+{
+    control->until_poll -= nodes;
+    if (control->until_poll <= 0) {
+        control->until_poll = NODES_PER_POLL;
+        if (control->should_stop && !control->stopped)
+            control->stopped = control->should_stop(control->context);
+    }
+    return control->stopped;
+}
+
 /** Runs the kernel on those of the job's codewords that belong to its class. */
 static bool run_members(detect_job job)
 {
@@ -211,7 +222,7 @@ static bool run_members(detect_job job)
                 lap += engine->count;
             }
         }
-        not_finite |= engine->kernel(&job);
+        not_finite |= kind->kernel(&job);
     } while (job.count == PICKS_AT_ONCE);
     return not_finite;
 }
@@ -230,7 +241,7 @@ pcmb_status pcmb_engine_run(detect_engine* engine, const pcmb_complex* values, s
     detect_job job = {engine, engine->classes, (const float*)values, out, NULL, count, soft};
     bool not_finite = false;
     if (engine->class_count == 1) {
-        not_finite = engine->kernel(&job);
+        not_finite = job.kind->kernel(&job);
     } else {
         for (int c = 0; c < engine->class_count; c++, job.kind++)
             not_finite |= run_members(job);

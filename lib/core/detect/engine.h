@@ -25,18 +25,39 @@ typedef struct {
     bool is_real;
 } code_shape;
 
+/** The most real unknowns that are enumerated from a table. */
+enum { MAX_ENUMERATED = 4 };
+
+/** The real unknowns of an enumerated group in one column order, from the bottom layer up. */
+typedef struct {
+    uint8_t
+        unknown[MAX_ENUMERATED]; /**< an element of the group; twice that plus an axis if complex */
+    uint8_t bits[MAX_ENUMERATED];
+    uint8_t first_bit[MAX_ENUMERATED]; /**< within the thread */
+    int table_row;                     /**< where [R | Q^T] lies, row after row */
+} column_order;
+
 /** Modes that G mixes among themselves, which makes them a problem of their own. */
 typedef struct {
-    int mode_count;
+    int rows; /**< real equations: one for each mode, or two if G is complex */
     int size; /**< how many of the modes' elements are in use */
     uint8_t mode[PCMB_MAX_DIM];
-    uint8_t element[PCMB_MAX_DIM]; /**< the largest constellation first */
-    bool enumerated[2];            /**< for hard and for soft detection; searched otherwise */
-    int basis_row;                 /**< where diag(gains) G lies in the table, column by column */
-    int factor_row;                /**< where its factors lie, if it is ever enumerated */
+    uint8_t source[2 * PCMB_MAX_DIM]; /**< each row's place in a thread's [axis][mode] */
+    uint8_t element[PCMB_MAX_DIM];    /**< the largest constellation first */
+    bool enumerated[2];               /**< for hard and for soft detection; a lattice otherwise */
+    int basis_row;   /**< where the lattice's diag(gains) G lies, column after column */
+    int layers;      /**< real unknowns */
+    int order_count; /**< 0 if it is never enumerated */
+    column_order orders[2];
 } mode_group;
 
+typedef struct detect_job detect_job;
+
+/** @return whether any value was not finite */
+typedef bool detect_kernel(const detect_job* job);
+
 typedef struct {
+    detect_kernel* kernel;
     code_shape shape;
     int thread_bits;
     uint8_t bits[PCMB_MAX_DIM];      /**< of each element */
@@ -60,10 +81,13 @@ typedef struct {
     uint64_t cut;
 } search_control;
 
+/** Counts nodes, and now and then asks the caller. @return whether to stop */
+bool pcmb_search_poll(search_control* control, int nodes);
+
 typedef struct detect_engine detect_engine;
 
 /** Codewords of one class for a kernel. */
-typedef struct {
+struct detect_job {
     detect_engine* engine;
     shape_class* kind;
     const float* values;
@@ -71,13 +95,9 @@ typedef struct {
     const size_t* picks; /**< which codewords of `values` and `out`; NULL for the first `count` */
     size_t count;
     bool soft;
-} detect_job;
-
-/** @return whether any value was not finite */
-typedef bool detect_kernel(const detect_job* job);
+};
 
 struct detect_engine {
-    detect_kernel* kernel;
     int value_rows; /**< a codeword arrives as so many rows of D values */
     bool from_threads;
     float llr_limit;
@@ -96,7 +116,7 @@ struct detect_engine {
 };
 
 /**
- * Sets up all but `kernel` and `value_rows`. Release the engine even if this fails.
+ * Sets up all but `value_rows`. Release the engine even if this fails.
  *
  * @param engine          zeroed
  * @param default_budget  0 for none

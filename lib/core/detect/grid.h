@@ -26,4 +26,25 @@ typedef struct {
 
 void pcmb_grid_make(symbol_grid* grid, pcmb_modulation modulation);
 
+/** Values of a coordinate, both ends included. */
+typedef struct {
+    int first, last;
+} grid_run;
+
+/** The run of a row of `hex`. With no such grid, 0 to `last`. */
+static inline grid_run grid_run_of(const symbol_grid* hex, int row, int last)
+{
+    if (!hex)
+        return (grid_run){0, last};
+    const unsigned run = hex->run[row];
+    return (grid_run){(int)(run % GRID_SIDE), (int)(run / GRID_SIDE)};
+}
+
+/** A coordinate as a float. A vector takes it from memory faster than from a conversion. */
+static inline float grid_value(int coordinate)
+{
+    static const float values[GRID_SIDE] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    return values[coordinate];
+}
+
 #endif

@@ -28,7 +28,6 @@ pcmb_joint* pcmb_joint_create(const pcmb_scheme* scheme, int n_rx,
     if (!joint)
         return NULL;
     joint->default_budget = !config || config->node_budget == PCMB_BUDGET_DEFAULT;
-    joint->engine.kernel = SIMD_SELECT(pcmb_detect_joint);
     joint->engine.value_rows = n_rx;
     const size_t dim = scheme->dim;
     const size_t workspace =
@@ -75,6 +74,7 @@ pcmb_status pcmb_joint_set_csi(pcmb_joint* joint, const pcmb_csi* csi, pcmb_erro
     bool singular = false;
     for (int c = 0; c < engine->class_count && status >= 0; c++) {
         shape_class* kind = &engine->classes[c];
+        kind->kernel = SIMD_SELECT(pcmb_detect_joint);
         const int rows = ROW_CHANNEL + (int)floats + 2 * dim * dim;
         status = pcmb_lane_table_resize(&kind->table, rows, kind->count, error);
         if (status >= 0)

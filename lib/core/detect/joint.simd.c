@@ -6,6 +6,7 @@
  * are.
  */
 #include "detect/solvers.h"
+#include "detect/tables.h"
 
 #include <complex.h>
 
@@ -172,7 +173,7 @@ bool SIMD_NAME(pcmb_detect_joint)(const detect_job* job)
                 column += problem.rows;
             }
 
-        vf answers[MAX_CODEWORD_BITS + LANES];
+        vf answers[MAX_CODEWORD_BITS + 3];
         vf* workspace = (vf*)job->engine->workspace + joint_workspace(dim, n_rx);
         pcmb_search_lattice(&block, &problem, workspace, answers);
         pcmb_block_write(&block, answers);

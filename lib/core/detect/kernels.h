@@ -6,20 +6,11 @@
 #include "detect/engine.h"
 #include "simd/dispatch.h"
 
-/** The most real elements that are ever enumerated. */
-enum { MAX_ENUMERATED = 4 };
-
 /** A real thread table goes on with each mode's row phase, as two rows, and then its groups. */
 enum { ROW_PHASES = ROW_FIRST_FREE };
 
 /** A joint table goes on with A, as [D][n_rx] complex values, and then G, as [D][D]. */
 enum { ROW_CHANNEL = ROW_FIRST_FREE };
-
-/** Rows for one column order of an enumerated group: for each layer, its row of [R | Q^T]. */
-static inline int order_rows(int size, int modes)
-{
-    return size * (size + modes);
-}
 
 /** Vectors that a search needs for so many real equations, unknowns and right-hand sides. */
 static inline size_t search_workspace(size_t rows, size_t layers, size_t targets)
@@ -39,6 +30,11 @@ typedef bool prepare_kernel(const detect_engine* engine, shape_class* kind, cons
 
 SIMD_DECLARE(prepare_kernel, pcmb_prepare_threads);
 SIMD_DECLARE(detect_kernel, pcmb_detect_threads);
+
+/** A faster kernel for a planned class, if it is a usual one of D = 2; otherwise NULL. */
+typedef detect_kernel* kernel_finder(const shape_class* kind);
+
+SIMD_DECLARE(kernel_finder, pcmb_find_two_mode_kernel);
 
 /** The same from the effective channels, [k][n_rx][D]. */
 typedef bool prepare_joint_kernel(const detect_engine* engine, shape_class* kind,

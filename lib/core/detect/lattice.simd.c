@@ -2,17 +2,24 @@
 /*
  * From a lattice to search trees, and from their results to answers.
  *
- * Hard detection takes one tree. Soft detection takes one for each symbol, with that symbol on top:
- * its bits are then settled first, and each subtree has the radius that those bits need.
+ * Hard detection takes one tree. Soft detection takes as many as it needs to have each symbol on
+ * top once. A sweep's top is all above its bottom. A search's is one symbol: its bits are then
+ * settled first, and each subtree has just the radius that those bits need.
  */
 #include "detect/solvers.h"
 #include "detect/tree.h"
 
 #include <complex.h>
 
+/** For hard and soft detection: past 2 to this power of bottoms, a search beats a sweep. */
+static const int SWEPT_BITS[] = {4, MAX_SWEPT_BITS};
+
 /** A lattice in one column order. */
 typedef struct {
     const lattice* problem;
+    bool uniform;            /**< all symbols have one grid */
+    int bottoms;             /**< how many a sweep visits; 0 to search */
+    int top_count;           /**< symbols whose LLRs one tree gives */
     int axes;                /**< layers to a symbol */
     int symbol[MAX_SYMBOLS]; /**< at each place, from the bottom, before sorting */
     vi sorted[MAX_SYMBOLS];  /**< and after, in each lane */
@@ -107,21 +114,33 @@ static void pivot(arrangement* a, int place)
     }
 }
 
-/** Builds the tree that has `top_count` symbols from `top` on above all others. */
-static void arrange(arrangement* a, const lane_block* block, int top, int top_count, vf* workspace)
+static void fill_bottom(search_tree* tree)
+{
+    tree_bottom* bottom = &tree->bottom;
+    for (int l = 0; l < bottom_layers(bottom->form); l++) {
+        bottom->last[l] = tree->last[l];
+        bottom->inverse[l] = tree->inverse[l];
+        for (int j = l; j < bottom_layers(bottom->form); j++)
+            bottom->R[l][j] = matrix_column(tree->R, j)[l];
+    }
+    bottom->hex = tree->hex[0];
+    pcmb_bottom_compile(bottom);
+}
+
+/** Builds the tree that has the symbols from `top` on above all others. */
+static void arrange(arrangement* a, const lane_block* block, int top, vf* workspace)
 {
     const lattice* p = a->problem;
     search_tree* tree = &a->tree;
-    bool uniform = true;
     for (int place = 0; place < p->symbols; place++) {
-        const int below_top = place < top ? place : place + top_count;
+        const int below_top = place < top ? place : place + a->top_count;
         a->symbol[place] = below_top < p->symbols ? below_top : top + below_top - p->symbols;
         a->sorted[place] = vi_set(a->symbol[place]);
-        uniform &= p->grid[place] == p->grid[0];
     }
     /* Lanes can have their own orders only if that leaves their trees the same shape. */
-    a->sorted_places = uniform && !p->is_golden ? p->symbols - top_count : 0;
-    const bool binary = uniform && p->grid[0]->last == 1 && p->grid[0]->last_row == 1;
+    const bool prunes = a->bottoms == 0 && a->uniform;
+    a->sorted_places = prunes && !p->is_golden ? p->symbols - a->top_count : 0;
+    const bool binary = prunes && p->grid[0]->last == 1 && p->grid[0]->last_row == 1;
 
     /* An odd stride keeps the entries of a row out of each other's cache sets. */
     const int rows = p->rows + (binary ? tree->layers : 0);
@@ -136,11 +155,43 @@ static void arrange(arrangement* a, const lane_block* block, int top, int top_co
         const vf diagonal = matrix_column(tree->R, layer)[layer];
         tree->inverse[layer] = vf_select(vf_less(vf_set(0), diagonal), 1 / diagonal, vf_set(0));
     }
+    fill_bottom(tree);
 }
 
 static int symbol_bits(const lattice* p, int symbol)
 {
     return p->is_real ? p->grid[symbol]->bits / 2 : p->grid[symbol]->bits;
+}
+
+static bottom_form choose_bottom(const arrangement* a)
+{
+    const lattice* p = a->problem;
+    const symbol_grid* grid = p->grid[0];
+    if (p->is_golden)
+        return BOTTOM_TWO_PAIRS;
+    if (p->is_real)
+        return BOTTOM_PAIR;
+    if (a->uniform && p->symbols > 2 && grid->bits <= (grid->is_hex ? 2 : 4))
+        return grid->is_hex ? BOTTOM_TWO_HEX : BOTTOM_TWO_QAM;
+    return grid->is_hex ? BOTTOM_PAIR : BOTTOM_QAM;
+}
+
+static void choose_method(arrangement* a, bool soft)
+{
+    const lattice* p = a->problem;
+    a->uniform = true;
+    for (int symbol = 1; symbol < p->symbols; symbol++)
+        a->uniform &= p->grid[symbol] == p->grid[0];
+    a->tree.bottom.form = choose_bottom(a);
+
+    const int above = p->symbols - bottom_layers(a->tree.bottom.form) / a->axes;
+    const int bits = above * symbol_bits(p, 0);
+    const int32_t budget = a->tree.control->budget;
+    const bool sweeps =
+        a->uniform && above > 0 && bits <= SWEPT_BITS[soft] && (budget == 0 || budget >= 1 << bits);
+    a->bottoms = sweeps ? 1 << bits : 0;
+    /* The Golden code's bottom is a whole thread, so its top is the whole of the other. */
+    a->top_count = !soft ? 0 : sweeps || p->is_golden ? above : 1;
 }
 
 static vf* symbol_answers(const lattice* p, int target, int symbol, vf* answers)
@@ -159,7 +210,10 @@ static void decide(const arrangement* a, int target, vf* answers)
 {
     const lattice* p = a->problem;
     vf x[MAX_LAYERS];
-    pcmb_tree_decide(&a->tree, target_column(a, target), x);
+    if (a->bottoms > 0)
+        pcmb_sweep_decide(&a->tree, target_column(a, target), x);
+    else
+        pcmb_search_decide(&a->tree, target_column(a, target), x);
     vi labels[MAX_SYMBOLS];
     for (int place = 0; place < p->symbols; place++) {
         labels[place] = tree_layer_label(&a->tree, place * a->axes, x);
@@ -175,6 +229,23 @@ static void decide(const arrangement* a, int target, vf* answers)
         vf* signs = symbol_answers(p, target, symbol, answers);
         for (int k = 0; k < bits; k++)
             signs[k] = (vf)(~(vu)label << (32 - bits + k));
+    }
+}
+
+static void weigh(const arrangement* a, int target, int top, vf* answers)
+{
+    const lattice* p = a->problem;
+    vf differences[2 * PCMB_MAX_SYMBOL_BITS];
+    if (a->bottoms > 0)
+        pcmb_sweep_differences(&a->tree, target_column(a, target), differences);
+    else
+        pcmb_search_differences(&a->tree, target_column(a, target), a->top_count * a->axes,
+                                differences);
+    const vf* next = differences;
+    for (int symbol = top; symbol < top + a->top_count; symbol++) {
+        vf* out = symbol_answers(p, target, symbol, answers);
+        for (int k = 0; k < symbol_bits(p, symbol); k++)
+            out[k] = *next++;
     }
 }
 
@@ -197,24 +268,21 @@ void pcmb_search_lattice(const lane_block* block, const lattice* problem, vf* wo
     a.tree.layers = problem->symbols * a.axes;
     a.tree.in_use = vi_less(vi_lane_numbers(), vi_set(block->count));
     a.tree.control = &block->job->engine->control;
-    a.tree.bottom = problem->is_real || problem->grid[0]->is_hex ? BOTTOM_AXIS : BOTTOM_QAM;
-    if (problem->is_golden)
-        a.tree.bottom = BOTTOM_THREAD;
+    choose_method(&a, block->job->soft);
 
-    if (a.tree.control->stopped) {
+    if (pcmb_search_poll(a.tree.control, a.bottoms * problem->targets)) {
         give_up(block, problem, answers);
     } else if (!block->job->soft) {
-        arrange(&a, block, 0, 0, workspace);
+        arrange(&a, block, 0, workspace);
         for (int t = 0; t < problem->targets; t++)
             decide(&a, t, answers);
     } else {
-        /* The Golden code's bottom is a whole thread, so its top is the whole of the other. */
-        const int top_count = problem->is_golden ? 2 : 1;
-        for (int top = 0; top < problem->symbols; top += top_count) {
-            arrange(&a, block, top, top_count, workspace);
+        for (int done = 0; done < problem->symbols; done += a.top_count) {
+            const int last_top = problem->symbols - a.top_count;
+            const int top = done < last_top ? done : last_top;
+            arrange(&a, block, top, workspace);
             for (int t = 0; t < problem->targets; t++)
-                pcmb_tree_differences(&a.tree, target_column(&a, t), top_count * a.axes,
-                                      symbol_answers(problem, t, top, answers));
+                weigh(&a, t, top, answers);
         }
     }
 }

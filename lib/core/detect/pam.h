@@ -23,12 +23,14 @@ SIMD_INLINE float pam_level(int bits, int index)
 /** Fold number k of `bits`. */
 SIMD_INLINE vf pam_fold(vf value, vf unit, int bits, int k)
 {
-    return unit * (float)(1 << (bits - 1 - k)) - vf_abs(value);
+    static const float halves[MAX_AXIS_BITS] = {1, 2, 4, 8};
+    return unit * halves[bits - 1 - k] - vf_abs(value);
 }
 
 /** The distance to the nearest level, but for its sign. */
 SIMD_INLINE vf pam_error(vf value, vf unit, int bits)
 {
+    UNROLLED
     for (int k = 0; k < bits; k++)
         value = pam_fold(value, unit, bits, k);
     return value;
@@ -37,7 +39,8 @@ SIMD_INLINE vf pam_error(vf value, vf unit, int bits)
 /** Gives each bit of the nearest level as a sign. */
 SIMD_INLINE void pam_decide(vf value, vf unit, int bits, vf* signs)
 {
-    for (int k = 0; k < bits; k++) {
+    UNROLLED
+    for (int k = 0; k < MAX_AXIS_BITS && k < bits; k++) {
         signs[k] = value;
         value = pam_fold(value, unit, bits, k);
     }
@@ -47,6 +50,7 @@ SIMD_INLINE void pam_decide(vf value, vf unit, int bits, vf* signs)
 SIMD_INLINE void pam_differences(vf value, vf unit, int bits, vf* differences)
 {
     const vf error = pam_error(value, unit, bits);
+    UNROLLED
     for (int k = 0; k < bits; k++) {
         const vf across = vf_abs(value) + unit;
         differences[k] = vf_times_sign((across - error) * (across + error), value);
@@ -57,13 +61,16 @@ SIMD_INLINE void pam_differences(vf value, vf unit, int bits, vf* differences)
 /** The same from the least metric of each level, which it overwrites. */
 SIMD_INLINE void pam_level_differences(vf* metrics, int bits, vf* differences)
 {
-#pragma GCC unroll 4
+    UNROLLED
     for (int k = 0; k < bits; k++) {
         const int levels = 1 << (bits - k);
         vf zero = metrics[0];
         vf one = metrics[levels - 1];
         metrics[0] = vf_min(zero, one);
-        for (int i = 1; i < levels / 2; i++) {
+        UNROLLED
+        for (int i = 1; i < MAX_LEVELS / 2; i++) {
+            if (i >= levels / 2)
+                continue;
             zero = vf_min(zero, metrics[i]);
             one = vf_min(one, metrics[levels - 1 - i]);
             metrics[i] = vf_min(metrics[i], metrics[levels - 1 - i]);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The thread detector's tables, made for LANES matrices at a time. */
-#include "detect/solvers.h"
+#include "detect/tables.h"
 
 typedef struct {
     const detect_engine* engine;
@@ -15,62 +15,56 @@ SIMD_INLINE void put(const channel_lanes* lanes, int row, vf value)
     vf_store(lane_table_row(&lanes->kind->table, row) + lanes->first, value);
 }
 
-static void put_basis(const channel_lanes* lanes, const mode_group* group)
-{
-    const int dim = lanes->engine->codes.scheme.dim;
-    const int parts = lanes->kind->shape.is_real ? 1 : 2;
-    int row = group->basis_row;
-    for (int i = 0; i < group->size; i++)
-        for (int r = 0; r < group->mode_count; r++)
-            for (int part = 0; part < parts; part++) {
-                const int u = group->mode[r];
-                put(lanes, row++,
-                    lanes->gains[u] * lanes->G[parts * (u * dim + group->element[i]) + part]);
-            }
-}
-
 /** Factorises [B | I] into [R | Q^T], with B scaled for levels at the odd numbers. */
-SIMD_INLINE void put_factors(const channel_lanes* lanes, const mode_group* group, int size,
-                             int modes, int order)
+SIMD_INLINE void put_factors(const channel_lanes* lanes, const mode_group* group, const vf* basis,
+                             const column_order* order, int layers, int rows)
 {
-    const int dim = lanes->engine->codes.scheme.dim;
+    const code_shape* shape = &lanes->kind->shape;
     vf values[(MAX_ENUMERATED + PCMB_MAX_DIM) * PCMB_MAX_DIM];
-    const lane_matrix matrix = {values, modes, size + modes, modes};
-    for (int l = 0; l < size; l++) {
-        const int element = group->element[element_at_layer(size, order, l)];
-        const float unit =
-            lanes->engine->grids[lanes->kind->shape.modulation[element]]->spacing / 2;
-        for (int r = 0; r < modes; r++) {
-            const int u = group->mode[r];
-            matrix_column(matrix, l)[r] = lanes->gains[u] * lanes->G[u * dim + element] * unit;
-        }
+    const lane_matrix matrix = {values, rows, layers + rows, rows};
+    for (int l = 0; l < layers; l++) {
+        const int i = shape->is_real ? order->unknown[l] : order->unknown[l] / 2;
+        const bool imaginary = !shape->is_real && order->unknown[l] % 2 == 1;
+        const float unit = lanes->engine->grids[shape->modulation[group->element[i]]]->spacing / 2;
+        /* Times i, (re, im) becomes (-im, re). */
+        for (int r = 0; r < rows; r++)
+            matrix_column(matrix, l)[r] =
+                basis[i * rows + (r ^ imaginary)] * (imaginary && r % 2 == 0 ? -unit : unit);
     }
-    for (int c = 0; c < modes; c++)
-        for (int r = 0; r < modes; r++)
-            matrix_column(matrix, size + c)[r] = vf_set(r == c ? 1 : 0);
+    for (int c = 0; c < rows; c++)
+        for (int r = 0; r < rows; r++)
+            matrix_column(matrix, layers + c)[r] = vf_set(r == c ? 1 : 0);
 #pragma GCC unroll 4
-    for (int l = 0; l < size; l++)
+    for (int l = 0; l < layers; l++)
         qr_step(matrix, l);
 
-    const int row = group->factor_row + order * order_rows(size, modes);
-    for (int l = 0; l < size; l++)
-        for (int c = 0; c < size + modes; c++)
-            put(lanes, row + l * (size + modes) + c, matrix_column(matrix, c)[l]);
+    int row = order->table_row;
+    for (int l = 0; l < layers; l++)
+        for (int c = l; c < layers + rows; c++)
+            put(lanes, row++, matrix_column(matrix, c)[l]);
 }
 
 static void put_group(const channel_lanes* lanes, const mode_group* group)
 {
-    if (!group->enumerated[0] || !group->enumerated[1])
-        put_basis(lanes, group);
-    if (!group->enumerated[0] && !group->enumerated[1])
-        return;
-    for (int order = 0; order < (group->size > 1 ? 2 : 1); order++) {
-        if (group->size == 2 && group->mode_count == 2)
-            put_factors(lanes, group, 2, 2, order);
-        else if (group->size == 4 && group->mode_count == 4)
-            put_factors(lanes, group, 4, 4, order);
+    const int dim = lanes->engine->codes.scheme.dim;
+    const int split = lanes->kind->shape.is_real ? 0 : 1;
+    vf basis[2 * MAX_SYMBOLS];
+    for (int i = 0; i < group->size; i++)
+        for (int r = 0; r < group->rows; r++) {
+            const int u = group->mode[r >> split];
+            const int entry = u * dim + group->element[i];
+            basis[i * group->rows + r] = lanes->gains[u] * lanes->G[(entry << split) + (r & split)];
+        }
+    if (!group->enumerated[0])
+        for (int i = 0; i < group->size * group->rows; i++)
+            put(lanes, group->basis_row + i, basis[i]);
+    for (int i = 0; i < group->order_count; i++) {
+        if (group->layers == 2 && group->rows == 2)
+            put_factors(lanes, group, basis, &group->orders[i], 2, 2);
+        else if (group->layers == 4 && group->rows == 4)
+            put_factors(lanes, group, basis, &group->orders[i], 4, 4);
         else
-            put_factors(lanes, group, group->size, group->mode_count, order);
+            put_factors(lanes, group, basis, &group->orders[i], group->layers, group->rows);
     }
 }
 

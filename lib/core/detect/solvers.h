@@ -16,12 +16,6 @@
  */
 void pcmb_enumerate(const lane_block* block, const mode_group* group, const vf* y, vf* answers);
 
-/** Which of a group's elements is at a layer, in column order 0 or 1. Layer 0 is sliced. */
-SIMD_INLINE int element_at_layer(int size, int order, int layer)
-{
-    return (layer + order * (size / 2)) % size;
-}
-
 /** Problems that share a basis B. Complex values take two rows, the real part first. */
 typedef struct {
     int rows;

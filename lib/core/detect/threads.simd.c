@@ -12,22 +12,17 @@ SIMD_INLINE bool read_threads(const lane_block* block, int dim, vf* y)
     vf values[2 * MAX_SYMBOLS];
     const bool not_finite = block_read(block, 2 * dim * dim, values);
     for (int u = 0; u < dim; u++) {
-        const vf phase_re = is_real ? block_row(block, ROW_PHASES + 2 * u) : vf_set(1);
-        const vf phase_im = is_real ? block_row(block, ROW_PHASES + 2 * u + 1) : vf_set(0);
+        const vc phase = is_real ? block_phase(block, u) : (vc){vf_set(1), vf_set(0)};
         for (int v = 0; v < dim; v++) {
             const int symbol = v * dim + u;
             const ptrdiff_t place = combined ? scheme->place[symbol] : symbol;
-            vf re = values[2 * place];
-            vf im = values[2 * place + 1];
+            vc value = {values[2 * place], values[2 * place + 1]};
             /* Only the entries that wrap around are twisted. */
-            const float* twist = (const float*)&scheme->twist[symbol];
-            if (combined && twist[0] != 1) {
-                const vf twisted = re;
-                re = twisted * twist[0] + im * twist[1];
-                im = im * twist[0] - twisted * twist[1];
-            }
-            y[2 * v * dim + u] = re * phase_re + im * phase_im;
-            y[(2 * v + 1) * dim + u] = im * phase_re - re * phase_im;
+            if (combined && scheme->twist[symbol] != 1)
+                value = untwist(value, scheme->twist[symbol]);
+            value = vc_conj_mul(phase, value);
+            y[2 * v * dim + u] = value.re;
+            y[(2 * v + 1) * dim + u] = value.im;
         }
     }
     return not_finite;
@@ -42,7 +37,7 @@ static void search_group(const lane_block* block, const mode_group* group, const
     vf basis[2 * MAX_SYMBOLS];
     vf targets[2 * MAX_SYMBOLS];
     lattice problem;
-    problem.rows = (is_real ? 1 : 2) * group->mode_count;
+    problem.rows = group->rows;
     problem.symbols = group->size;
     problem.targets = (is_real ? 2 : 1) * dim;
     problem.is_real = is_real;
@@ -56,12 +51,9 @@ static void search_group(const lane_block* block, const mode_group* group, const
         problem.first_bit[i] = kind->first_bit[group->element[i]];
     }
     problem.thread_bits = kind->thread_bits;
-    for (int half = 0; half < 2 * dim; half++)
-        for (int r = 0; r < group->mode_count; r++) {
-            const int complex_row = half / 2 * problem.rows + 2 * r + half % 2;
-            targets[is_real ? half * problem.rows + r : complex_row] =
-                y[half * dim + group->mode[r]];
-        }
+    for (int t = 0; t < problem.targets; t++)
+        for (int r = 0; r < group->rows; r++)
+            targets[t * group->rows + r] = y[(is_real ? t : 2 * t) * dim + group->source[r]];
     pcmb_search_lattice(block, &problem, engine->workspace, answers);
 }
 
@@ -72,7 +64,7 @@ SIMD_INLINE bool detect(const detect_job* job, int dim)
     for (size_t first = 0; first < job->count; first += LANES) {
         const lane_block block = block_take(job, first);
         vf y[2 * MAX_SYMBOLS];
-        vf answers[MAX_CODEWORD_BITS + LANES];
+        vf answers[MAX_CODEWORD_BITS + 3];
         not_finite |= read_threads(&block, dim, y);
         for (int g = 0; g < kind->group_count; g++) {
             if (kind->groups[g].enumerated[job->soft])
@@ -88,5 +80,5 @@ SIMD_INLINE bool detect(const detect_job* job, int dim)
 bool SIMD_NAME(pcmb_detect_threads)(const detect_job* job)
 {
     const int dim = job->engine->codes.scheme.dim;
-    return dim == 2 ? detect(job, 2) : detect(job, dim);
+    return dim == 4 ? detect(job, 4) : detect(job, dim);
 }

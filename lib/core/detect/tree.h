@@ -1,27 +1,24 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * Schnorr-Euchner search of |z - R x|^2 over whole numbers x, for R upper triangular.
- *
- * The lanes walk their trees in step. Each tries its own candidates, nearest first, and a branch is
- * left when no lane can gain from it. A lane that is pruned sits out, so its result and its count
- * of nodes are those of a search by itself.
+ * The least |z - R x|^2 over whole numbers x, for R upper triangular: a tree with a layer for each
+ * unknown. A small one is swept, and a large one is searched.
  */
 #ifndef PCMB_DETECT_TREE_H
 #define PCMB_DETECT_TREE_H
 
-#include "detect/block.h"
+#include "detect/bottom.h"
+#include "detect/engine.h"
+#include "detect/qr.h"
 
-#define pcmb_tree_decide SIMD_NAME(pcmb_tree_decide_for)
-#define pcmb_tree_differences SIMD_NAME(pcmb_tree_differences_for)
+#define pcmb_search_decide SIMD_NAME(pcmb_search_decide_for)
+#define pcmb_search_differences SIMD_NAME(pcmb_search_differences_for)
+#define pcmb_sweep_decide SIMD_NAME(pcmb_sweep_decide_for)
+#define pcmb_sweep_differences SIMD_NAME(pcmb_sweep_differences_for)
 
 enum { MAX_LAYERS = 2 * MAX_SYMBOLS, MAX_TOP_LAYERS = 4 };
 
-/** The bottom of a tree, which needs no search. Each value is its number of layers. */
-typedef enum {
-    BOTTOM_AXIS = 1,   /**< one layer to slice */
-    BOTTOM_QAM = 2,    /**< two orthogonal layers to slice */
-    BOTTOM_THREAD = 4, /**< layers 0 and 2 are orthogonal to layers 1 and 3 */
-} tree_bottom;
+/** A swept tree has at most so many bits above its bottom, and at least one to each layer. */
+enum { MAX_SWEPT_BITS = 14, MAX_SWEPT_LAYERS = MAX_SWEPT_BITS + MAX_BOTTOM };
 
 typedef struct {
     int layers;
@@ -35,14 +32,44 @@ typedef struct {
 } search_tree;
 
 /** @param best  receives each layer's value */
-void pcmb_tree_decide(const search_tree* tree, const vf* z, vf* best);
+void pcmb_search_decide(const search_tree* tree, const vf* z, vf* best);
+void pcmb_sweep_decide(const search_tree* tree, const vf* z, vf* best);
 
 /**
- * Each bit's metric of 0 less its metric of 1, for the top layers.
+ * Each bit's metric of 0 less its metric of 1, for the top layers. In a sweep these are all above
+ * the bottom.
  *
  * @param differences  receives them layer after layer, from the lowest
  */
-void pcmb_tree_differences(const search_tree* tree, const vf* z, int top_layers, vf* differences);
+void pcmb_search_differences(const search_tree* tree, const vf* z, int top_layers, vf* differences);
+void pcmb_sweep_differences(const search_tree* tree, const vf* z, vf* differences);
+
+/** What is left of z[layer] without the values x of the layers from `lowest` on. */
+SIMD_INLINE vf tree_remainder(const search_tree* tree, const vf* z, const vf* x, int layer,
+                              int lowest)
+{
+    /* Two sums halve the wait for the last. */
+    vf even = z[layer];
+    vf odd = {0};
+    int j = tree->layers - 1;
+    for (; j > lowest; j -= 2) {
+        odd -= matrix_column(tree->R, j)[layer] * x[j];
+        even -= matrix_column(tree->R, j - 1)[layer] * x[j - 1];
+    }
+    if (j == lowest)
+        odd -= matrix_column(tree->R, j)[layer] * x[j];
+    return even + odd;
+}
+
+/** Completes x, given its values above the bottom. */
+SIMD_INLINE void tree_decide_bottom(const search_tree* tree, const vf* z, vf* x)
+{
+    const int layers = bottom_layers(tree->bottom.form);
+    vf rest[MAX_BOTTOM];
+    for (int l = 0; l < layers; l++)
+        rest[l] = tree_remainder(tree, z, x, l, layers);
+    pcmb_bottom_decide(&tree->bottom, rest, x);
+}
 
 /** How many bits a layer settles. A HEX label is known only at its lower layer. */
 SIMD_INLINE int tree_layer_bits(const search_tree* tree, int layer)

@@ -122,8 +122,6 @@ SIMD_INLINE void lanes_gather(const float* records, const size_t* picks, int n, 
 /**
  * The inverse of lanes_gather(), for records of any size in bytes. Of lanes that pick the same
  * record, the lowest wins.
- *
- * @param rows  is read up to the next multiple of LANES
  */
 SIMD_INLINE void lanes_scatter(void* records, const size_t* picks, size_t bytes, const vf* rows)
 {
@@ -131,7 +129,7 @@ SIMD_INLINE void lanes_scatter(void* records, const size_t* picks, size_t bytes,
         vf square[LANES];
 #pragma GCC unroll 16
         for (int i = 0; i < LANES; i++)
-            square[i] = rows[i];
+            square[i] = rows[done + i * sizeof(float) < bytes ? i : 0];
         vf_transpose(square);
         char* to = (char*)records + done;
         if (bytes - done >= sizeof(vf)) {
@@ -150,13 +148,19 @@ SIMD_INLINE void lanes_scatter(void* records, const size_t* picks, size_t bytes,
 SIMD_INLINE bool lanes_sanitize(vf* rows, int n)
 {
     const vf limit = vf_set(LANES_SAMPLE_LIMIT);
-    vf energy = {0};
-#pragma GCC unroll 32
-    for (int i = 0; i < n; i++)
+    /* Two sums do not wait for each other. */
+    vf energy = n % 2 == 1 ? rows[n - 1] * rows[n - 1] : vf_set(0);
+    vf other = {0};
+#pragma GCC unroll 16
+    for (int i = 0; i + 1 < n; i += 2) {
         energy += rows[i] * rows[i];
-    if (vm_all(vf_less(energy, limit * limit)))
+        other += rows[i + 1] * rows[i + 1];
+    }
+    energy += other;
+    if (__builtin_expect(vm_all(vf_less(energy, limit * limit)), 1))
         return false;
     bool found = false;
+#pragma GCC unroll 8
     for (int i = 0; i < n; i++) {
         const vm sound = vf_less(vf_abs(rows[i]), limit);
         found |= !vm_all(sound);

@@ -18,6 +18,10 @@
 /* Kernels are written for any size and inlined with constant ones, which unrolls them. */
 #define SIMD_INLINE static inline __attribute__((always_inline))
 
+/* Stands before a short loop of constant length, which unrolls it early enough to fold what it
+ * indexes. */
+#define UNROLLED _Pragma("GCC unroll 16")
+
 #if defined(SIMD_IS_avx512)
 #define LANES 16
 #define EACH_LANE(f)                                                                               \

@@ -256,7 +256,7 @@ BOOST_AUTO_TEST_CASE(a_budget_counts_the_searches_that_it_cuts)
     t.send(50);
     const auto exact = receiver(t).hard();
     uint64_t fewer_than = 4 * t.count + 1;
-    for (const int64_t budget : {1, 30, 100}) {
+    for (const int64_t budget : {1, 8, 24}) {
         receiver rx(t, with_budget(budget));
         const auto bits = rx.hard();
         BOOST_TEST(rx.status == PCMB_WARN_BUDGET);

@@ -1,11 +1,14 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * Schnorr-Euchner search with the lanes in step.
+ *
+ * Each lane tries its own candidates, nearest first, and a branch is left when no lane can gain
+ * from it. A lane that is pruned sits out, so its result and its count of nodes are those of a
+ * search by itself.
+ */
 #include "detect/tree.h"
 
-#include "detect/pam.h"
-
 #include <math.h>
-
-enum { NODES_PER_POLL = 1 << 14 };
 
 typedef struct {
     const search_tree* tree;
@@ -13,9 +16,9 @@ typedef struct {
     vf radius; /**< only a smaller metric is of use */
     vi nodes_left;
     int node_cost; /**< 0 without a budget */
-    int until_poll;
-    unsigned cut; /**< lanes */
-    vf* best;     /**< receives the values of the best leaf, unless NULL */
+    int lowest;    /**< the layer above the bottom */
+    unsigned cut;  /**< lanes */
+    vf* best;      /**< receives the values of the best leaf, unless NULL */
     vf x[MAX_LAYERS];
 } walk;
 
@@ -32,13 +35,9 @@ SIMD_INLINE vf entry(const walk* w, int row, int column)
     return matrix_column(w->tree->R, column)[row];
 }
 
-/** What is left of z[layer] without the layers from `lowest` on. */
 SIMD_INLINE vf remainder_of(const walk* w, int layer, int lowest)
 {
-    vf rest = w->z[layer];
-    for (int j = w->tree->layers - 1; j >= lowest; j--)
-        rest -= entry(w, layer, j) * w->x[j];
-    return rest;
+    return tree_remainder(w->tree, w->z, w->x, layer, lowest);
 }
 
 SIMD_INLINE vf cost_at(const zigzag* c, vf x)
@@ -78,87 +77,49 @@ SIMD_INLINE void zigzag_next(zigzag* c)
     c->above = vf_select(rises, above, c->above);
 }
 
-/** The least cost of layers `lower` and `lower` + 2, which nothing else at the bottom touches. */
-SIMD_INLINE vf solve_pair(walk* w, int lower, vf upper_centre)
+SIMD_INLINE void spend_budget(walk* w)
 {
-    const int upper = lower + 2;
-    const vf lower_centre = remainder_of(w, lower, BOTTOM_THREAD);
-    vf least = vf_set(INFINITY);
-    vf best_upper = vf_set(0);
-    vf best_lower = vf_set(0);
-    for (int i = 0; i <= w->tree->last[upper]; i++) {
-        const vf x = vf_set((float)i);
-        const vf error = upper_centre - entry(w, upper, upper) * x;
-        const zigzag sliced = zigzag_start(w, lower, lower_centre - entry(w, lower, upper) * x);
-        const vf cost = error * error + sliced.cost;
-        const vm better = vf_less(cost, least);
-        least = vf_min(cost, least);
-        best_upper = vf_select(better, x, best_upper);
-        best_lower = vf_select(better, sliced.x, best_lower);
-    }
-    w->x[upper] = best_upper;
-    w->x[lower] = best_lower;
-    return least;
-}
-
-SIMD_INLINE void reach_leaf(walk* w, vf metric)
-{
-    const vm better = vf_less(metric, w->radius);
-    w->radius = vf_min(metric, w->radius);
-    if (w->best && vm_any(better))
-        for (int l = 0; l < w->tree->layers; l++)
-            w->best[l] = vf_select(better, w->x[l], w->best[l]);
-}
-
-/** @param centre  of the bottom's highest layer */
-SIMD_INLINE void solve_bottom(walk* w, vf centre, vf metric)
-{
-    const tree_bottom bottom = w->tree->bottom;
-    if (bottom == BOTTOM_THREAD) {
-        metric += solve_pair(w, 1, centre);
-        metric += solve_pair(w, 0, remainder_of(w, 2, BOTTOM_THREAD));
-    } else {
-        if (bottom == BOTTOM_QAM) {
-            const zigzag imaginary = zigzag_start(w, 1, centre);
-            w->x[1] = imaginary.x;
-            metric += imaginary.cost;
-            centre = remainder_of(w, 0, BOTTOM_QAM);
-        }
-        const zigzag sliced = zigzag_start(w, 0, centre);
-        w->x[0] = sliced.x;
-        metric += sliced.cost;
-    }
-    reach_leaf(w, metric);
-}
-
-static void poll(walk* w)
-{
-    search_control* control = w->tree->control;
-    w->until_poll = NODES_PER_POLL;
-    if (control->should_stop && !control->stopped)
-        control->stopped = control->should_stop(control->context);
-    if (control->stopped) {
-        w->nodes_left = vi_set(0);
-        w->node_cost = 0;
-    }
+    w->nodes_left = vi_set(0);
+    w->node_cost = 0;
 }
 
 SIMD_INLINE void count_node(walk* w, vm alive)
 {
+    search_control* control = w->tree->control;
     w->nodes_left = vi_select(alive, w->nodes_left - w->node_cost, w->nodes_left);
-    if (--w->until_poll <= 0)
-        poll(w);
+    if (--control->until_poll <= 0 && pcmb_search_poll(control, 0))
+        spend_budget(w);
+}
+
+/** Prepares what the candidates of a layer leave to the layer below, or to all of the bottom. */
+SIMD_INLINE void prepare_below(const walk* w, int layer, vf* rest)
+{
+    if (layer == w->lowest) {
+        for (int l = 0; l < layer; l++)
+            rest[l] = remainder_of(w, l, layer + 1);
+    } else if (layer > 0) {
+        rest[0] = remainder_of(w, layer - 1, layer + 1);
+    }
 }
 
 static void search(walk* w, int layer, vf centre, vf metric);
 
-/** Lowers the radius to the best leaf from this layer down. Idle lanes have an infinite metric. */
-SIMD_INLINE void descend(walk* w, int layer, vf centre, vf metric)
+/** Lowers the radius to the best leaf under a layer's value. Idle lanes have an infinite metric. */
+SIMD_INLINE void descend(walk* w, int layer, const vf* rest, vf x, vf metric)
 {
-    if (layer < (int)w->tree->bottom)
-        solve_bottom(w, centre, metric);
-    else
-        search(w, layer, centre, metric);
+    if (layer > w->lowest) {
+        search(w, layer - 1, rest[0] - entry(w, layer - 1, layer) * x, metric);
+        return;
+    }
+    vf z[MAX_BOTTOM];
+    for (int l = 0; l < layer; l++)
+        z[l] = rest[l] - entry(w, l, layer) * x;
+    metric += w->tree->bottom.least(&w->tree->bottom, z);
+    const vm better = vf_less(metric, w->radius);
+    w->radius = vf_min(metric, w->radius);
+    if (w->best)
+        for (int l = layer; l < w->tree->layers; l++)
+            w->best[l] = vf_select(better, w->x[l], w->best[l]);
 }
 
 static void search(walk* w, int layer, vf centre, vf metric)
@@ -167,13 +128,14 @@ static void search(walk* w, int layer, vf centre, vf metric)
     vm alive = vf_less(metric + c.cost, w->radius);
     if (!vm_any(alive))
         return;
-    const vf rest = remainder_of(w, layer - 1, layer + 1);
+    vf rest[MAX_BOTTOM];
+    prepare_below(w, layer, rest);
     do {
         count_node(w, alive);
-        w->x[layer] = c.x;
-        descend(w, layer - 1, rest - entry(w, layer - 1, layer) * c.x,
-                vf_select(alive, metric + c.cost, vf_set(INFINITY)));
+        const vf x = w->x[layer] = c.x;
+        const vf reached = vf_select(alive, metric + c.cost, vf_set(INFINITY));
         zigzag_next(&c);
+        descend(w, layer, rest, x, reached);
         /* A spent budget still allows each first candidate, so every search reaches a leaf. */
         const vm wanted = alive & vf_less(metric + c.cost, w->radius);
         alive = wanted & vi_less(vi_set(0), w->nodes_left);
@@ -190,29 +152,28 @@ static vf walk_start(walk* w, const search_tree* tree, const vf* z, vf* best)
     w->radius = vf_set(INFINITY);
     w->node_cost = control->budget > 0;
     w->nodes_left = vi_set(control->budget > 0 ? control->budget : 1);
-    w->until_poll = control->until_poll;
+    w->lowest = bottom_layers(tree->bottom.form);
     w->cut = 0;
     w->best = best;
-    for (int l = 0; l < tree->layers; l++)
-        w->x[l] = vf_set(0);
     if (control->stopped)
-        poll(w);
+        spend_budget(w);
     return vf_select(tree->in_use, vf_set(0), vf_set(INFINITY));
 }
 
 static void walk_end(const walk* w)
 {
-    w->tree->control->until_poll = w->until_poll;
     w->tree->control->cut += __builtin_popcount(w->cut);
 }
 
-void pcmb_tree_decide(const search_tree* tree, const vf* z, vf* best)
+void pcmb_search_decide(const search_tree* tree, const vf* z, vf* best)
 {
     walk w;
     const vf root = walk_start(&w, tree, z, best);
     for (int l = 0; l < tree->layers; l++)
         best[l] = vf_set(0);
-    descend(&w, tree->layers - 1, z[tree->layers - 1], root);
+    if (tree->layers > w.lowest)
+        search(&w, tree->layers - 1, z[tree->layers - 1], root);
+    tree_decide_bottom(tree, z, best);
     walk_end(&w);
 }
 
@@ -238,7 +199,9 @@ SIMD_INLINE vm bit_is_set(vi label, int bits, int k)
 static vf explore(walk* w, layer_record* record, int depth, int layer, vf metric, vf above)
 {
     const vf none = vf_set(INFINITY);
-    const vf rest = layer > 0 ? remainder_of(w, layer - 1, layer + 1) : none;
+    vf rest[MAX_BOTTOM];
+    if (depth == 0)
+        prepare_below(w, layer, rest);
     vf least = none;
     for (zigzag c = zigzag_start(w, layer, remainder_of(w, layer, layer + 1));; zigzag_next(&c)) {
         const vm alive = vf_less(metric + c.cost, vf_max(above, record->worst));
@@ -260,7 +223,7 @@ static vf explore(walk* w, layer_record* record, int depth, int layer, vf metric
             if (!vm_any(vf_less(found, wanted)))
                 continue;
             w->radius = wanted;
-            descend(w, layer - 1, rest - entry(w, layer - 1, layer) * c.x, found);
+            descend(w, layer, rest, c.x, found);
             found = vf_select(vf_less(w->radius, wanted), w->radius, none);
         }
         least = vf_min(least, found);
@@ -277,7 +240,7 @@ static vf explore(walk* w, layer_record* record, int depth, int layer, vf metric
     }
 }
 
-void pcmb_tree_differences(const search_tree* tree, const vf* z, int top_layers, vf* differences)
+void pcmb_search_differences(const search_tree* tree, const vf* z, int top_layers, vf* differences)
 {
     layer_record records[MAX_TOP_LAYERS];
     for (int i = 0; i < top_layers; i++) {
