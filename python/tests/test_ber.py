@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """pcmb ber, run as a user runs it."""
 import csv
+import importlib.util
 import json
 import os
 import pty
@@ -71,7 +72,8 @@ def test_two_jobs_give_the_counts_of_one(ber, several):
     assert counts(ber(*SEVERAL, "--jobs", 2)) == counts(several)
 
 
-needs_mpi = pytest.mark.skipif(not shutil.which("mpirun"), reason="Open MPI is not installed")
+needs_mpi = pytest.mark.skipif(not (shutil.which("mpirun") and importlib.util.find_spec("mpi4py")),
+                               reason="Open MPI or mpi4py is not installed")
 
 
 @needs_mpi
@@ -188,6 +190,7 @@ def test_a_checkpoint_that_does_not_fit_is_refused_and_kept(run_pcmb, saved, tmp
 @pytest.mark.parametrize("arguments, cause", [
     (["-o", "ber.xlsx"], "end the name in .csv"),
     (["-o", "a.json", "--checkpoint", "./a.json"], "two outputs"),
+    (["--snr", "10,-200"], "SNR must be from -150"),
     (["--min-errors", 0, "--max-frames", 0], "nothing would end"),
 ])
 def test_bad_options_are_refused_before_the_run(run_pcmb, tmp_path, arguments, cause):

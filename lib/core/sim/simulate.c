@@ -7,7 +7,6 @@
 
 #include <pcmb/random.h>
 
-#include <math.h>
 #include <string.h>
 
 /* Apart from the streams of the fading and the noise. */
@@ -16,7 +15,8 @@ enum { DATA_STREAM = 17 };
 /* Searches beyond this dimension are slow, so a smaller batch keeps progress visible. */
 enum { LARGEST_FAST_DIM = 4, SLOW_BATCH = 64 };
 
-static const double LARGEST_SNR_DB = 200;
+/* Below it, N0 is too large for the kernels. */
+enum { LOWEST_SNR_DB = -150, HIGHEST_SNR_DB = 200 };
 
 struct pcmb_simulator {
     pcmb_fading* fading;
@@ -208,9 +208,9 @@ static pcmb_status run_batch(pcmb_simulator* sim, float noise, uint64_t first, s
 pcmb_status pcmb_simulate(pcmb_simulator* simulator, double snr_db, uint64_t first, uint64_t count,
                           uint64_t group, pcmb_error_counts* counts, pcmb_error* error)
 {
-    if (!(fabs(snr_db) <= LARGEST_SNR_DB))
-        return pcmb_report(error, PCMB_ERROR_ARGUMENT, "the SNR must be from %g to %g dB, not %g",
-                           -LARGEST_SNR_DB, LARGEST_SNR_DB, snr_db);
+    if (!(snr_db >= LOWEST_SNR_DB && snr_db <= HIGHEST_SNR_DB))
+        return pcmb_report(error, PCMB_ERROR_ARGUMENT, "the SNR must be from %d to %d dB, not %g",
+                           LOWEST_SNR_DB, HIGHEST_SNR_DB, snr_db);
     if (first > INT64_MAX || count > INT64_MAX - first)
         return pcmb_report(error, PCMB_ERROR_ARGUMENT, "frame numbers must stay below 2^63");
 

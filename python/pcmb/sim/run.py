@@ -20,7 +20,7 @@ DEALING_SECONDS = 0.002
 TICK_SECONDS = 0.05
 # How far the others may run ahead of a piece that is late, in pieces for each thread.
 MOST_AHEAD = 64
-LARGEST_SNR_DB = 200
+LOWEST_SNR_DB, HIGHEST_SNR_DB = -150, 200
 
 
 class Curve:
@@ -35,8 +35,9 @@ class Curve:
         self.points = [self.new_point(snr) for snr in snrs]
 
     def new_point(self, snr_db: float) -> Point:
-        if not abs(snr_db) <= LARGEST_SNR_DB:
-            raise ValueError(f"the SNR must be within {LARGEST_SNR_DB} dB of 0, not {snr_db}")
+        if not LOWEST_SNR_DB <= snr_db <= HIGHEST_SNR_DB:
+            raise ValueError(f"the SNR must be from {LOWEST_SNR_DB} to {HIGHEST_SNR_DB} dB, not "
+                             f"{snr_db:g}")
         return Point(float(snr_db), self.system.frame_bits, self.system.group(self.batch),
                      self.system.doppler > 0)
 
