@@ -154,7 +154,7 @@ public:
                      gr_vector_void_star& /*output_items*/) override
     {
         const size_t count = ninput_items[0];
-        get_tags_in_window(d_tags, 0, 0, count, names().csi);
+        fetch_newest_tags(count);
         const double now = clock_seconds();
         if (d_sampler.due(now)) {
             try {
@@ -183,6 +183,16 @@ private:
     };
 
     void begin_stream() override { d_csi = nullptr; }
+
+    /** Copying every tag would cost more than all else that this block does. */
+    void fetch_newest_tags(size_t count)
+    {
+        d_tags.clear();
+        for (size_t tail = 0; d_tags.empty() && tail < count;) {
+            tail = std::min(std::max<size_t>(8 * tail, 512), count);
+            get_tags_in_window(d_tags, 0, count - tail, count, names().csi);
+        }
+    }
 
     run longest_run(size_t count)
     {

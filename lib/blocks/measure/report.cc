@@ -13,7 +13,8 @@ namespace
 {
 
 constexpr size_t points_per_stream = 512;
-constexpr size_t most_llrs = 4096;
+constexpr size_t most_detected = 128; // symbols of each stream
+constexpr size_t most_llrs = 2048;
 
 /* The share of a core that looking may take. */
 constexpr double duty = 0.01;
@@ -167,7 +168,7 @@ void signal_sampler::describe(report& out, const pcmb_scheme* scheme, const pcmb
     if (spent > duty * report_interval)
         d_detected = std::max<size_t>(d_detected / 2, 1);
     else if (2 * spent < duty * report_interval)
-        d_detected = std::min(4 * d_detected, points_per_stream);
+        d_detected = std::min(4 * d_detected, most_detected / dim);
     d_due = clock_seconds() + std::clamp(spent / duty, report_interval, 5 * report_interval);
 }
 

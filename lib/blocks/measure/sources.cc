@@ -48,6 +48,13 @@ public:
         return static_cast<int>(count);
     }
 
+    /** GNU Radio takes the last run's buffer for a limit, and would then use a small one. */
+    bool stop() override
+    {
+        set_max_output_buffer(0, -1);
+        return prbs_source::stop();
+    }
+
 private:
     static constexpr long buffer_bytes = 512L * 1024;
 

@@ -82,17 +82,20 @@ static bool bit_at(const uint8_t* bytes, size_t bit)
 
 static void settle(pcmb_checker* checker, const uint8_t* wrong, size_t bits, pcmb_tally* tally)
 {
-    static const uint8_t none[BLOCK_BYTES];
     pcmb_tally* into = checker->found ? tally : &checker->on_trial;
     size_t passed = 0;
-    if (memcmp(wrong, none, BLOCK_BYTES) != 0)
-        for (size_t byte = 0; byte < BLOCK_BYTES; byte++)
-            for (size_t bit = 8 * byte; wrong[byte] && bit < 8 * byte + 8 && bit < bits; bit++)
-                if (bit_at(wrong, bit)) {
-                    pass(checker, bit - passed, into);
-                    checker->errors++;
-                    passed = bit;
-                }
+    for (size_t first = 0; first < bits; first += 64) {
+        uint64_t word = 0;
+        memcpy(&word, wrong + first / 8, sizeof word);
+        for (word = __builtin_bswap64(word); word; word ^= 1ULL << (63 - __builtin_clzll(word))) {
+            const size_t bit = first + __builtin_clzll(word);
+            if (bit >= bits)
+                break;
+            pass(checker, bit - passed, into);
+            checker->errors++;
+            passed = bit;
+        }
+    }
     pass(checker, bits - passed, into);
 }
 
@@ -186,18 +189,28 @@ static void judge_block(pcmb_checker* checker, pcmb_tally* tally)
     checker->filled = 0;
 }
 
+static void pack(const uint8_t* bits, size_t count, uint8_t* bytes)
+{
+    for (size_t i = 0; i < count; i++) {
+        uint64_t eight = 0;
+        memcpy(&eight, bits + 8 * i, sizeof eight);
+        /* The product gathers the lowest bit of byte j at bit 7 - j of the top byte. */
+        bytes[i] = (eight & 0x0101010101010101ULL) * 0x8040201008040201ULL >> 56;
+    }
+}
+
 void pcmb_check_bits(pcmb_checker* checker, const uint8_t* bits, size_t count, pcmb_tally* tally)
 {
     uint8_t* line = checker->line + BLOCK_BYTES;
     for (const uint8_t* end = bits + count; bits < end;) {
         size_t filled = checker->filled;
-        for (; filled % 8 == 0 && filled < BLOCK_BITS && end - bits >= 8; filled += 8, bits += 8) {
-            uint64_t eight = 0;
-            memcpy(&eight, bits, sizeof eight);
-            /* The product gathers the lowest bit of byte j at bit 7 - j of the top byte. */
-            line[filled / 8] = (eight & 0x0101010101010101ULL) * 0x8040201008040201ULL >> 56;
-        }
-        if (filled < BLOCK_BITS && bits < end) {
+        if (filled % 8 == 0 && end - bits >= 8) {
+            const size_t room = (BLOCK_BITS - filled) / 8;
+            const size_t bytes = (size_t)(end - bits) / 8 < room ? (size_t)(end - bits) / 8 : room;
+            pack(bits, bytes, line + filled / 8);
+            bits += 8 * bytes;
+            filled += 8 * bytes;
+        } else {
             const unsigned earlier = filled % 8 ? line[filled / 8] : 0;
             line[filled / 8] = earlier | (*bits++ & 1U) << (7 - filled % 8);
             filled++;

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The link monitor as one block."""
+import numbers
 from typing import Any, Optional
 
 from gnuradio import gr
 
 from .. import pcmb_python as native
+from ..sim.system import System
 from .curve import SimulatedCurve
 from .state import LinkState
 
@@ -28,7 +30,7 @@ class link_monitor(gr.hier_block2):
                  snr_db: Optional[float] = None, name: str = "", **fading: Any):
         meters = []
         if s is not None:
-            frame_bits = s.codeword_bits if rate == "none" else frame_bits
+            frame_bits = System.of(s, rate=rate, frame_bits=frame_bits, joint=False).frame_bits
             meters = [native.ber_meter(frame_bits), native.signal_meter(s, n_rx or s.dim)]
         sizes = [meter.input_signature().sizeof_stream_item(0) for meter in meters]
         nothing = gr.io_signature(0, 0, 0)
@@ -36,8 +38,8 @@ class link_monitor(gr.hier_block2):
                          nothing)
 
         self.state = LinkState(rate=rate, frame_bits=frame_bits) if meters else LinkState()
-        self.state.set_snr_db = snr_db
-        self._curve = SimulatedCurve(s, **fading)
+        self.set_snr_db(snr_db)
+        self.curve = SimulatedCurve(s, **fading)
         self._name = name
         self._widget: Any = None
         self._meters = meters
@@ -48,11 +50,13 @@ class link_monitor(gr.hier_block2):
             self.msg_connect(meter, "report", self.state.sink, "report")
 
     def set_snr_db(self, snr_db: Optional[float]) -> None:
-        self.state.set_snr_db = snr_db
+        if snr_db is not None and not isinstance(snr_db, numbers.Real):
+            raise ValueError(f"snr_db is {snr_db!r}, but must be a number of dB, or None")
+        self.state.set_snr_db = None if snr_db is None else float(snr_db)
 
     def widget(self) -> Any:
         """The Qt widget, which updates `state` while it exists. It needs a QApplication."""
         if self._widget is None:
             from .qt.dashboard import Dashboard
-            self._widget = Dashboard(self.state, self._curve, self._name)
+            self._widget = Dashboard(self.state, self.curve, self._name)
         return self._widget

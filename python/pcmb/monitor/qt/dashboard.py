@@ -54,10 +54,10 @@ class Dashboard(QWidget):
 
         self._was_shown = False
         self.refreshes = 0
-        self._timer = QTimer(self)
-        self._timer.setTimerType(Qt.PreciseTimer)
-        self._timer.timeout.connect(self.refresh)
-        self._timer.start(REFRESH_MS)
+        self.timer = QTimer(self)
+        self.timer.setTimerType(Qt.PreciseTimer)
+        self.timer.timeout.connect(self.refresh)
+        self.timer.start(REFRESH_MS)
 
     def _lay_out(self) -> None:
         self.setMinimumSize(SMALLEST)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Error rates over time and against SNR."""
 import math
+import time
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import pyqtgraph as pg
 from ..curve import SimulatedCurve
 from ..state import HISTORY_SECONDS, LinkState
 from . import style
-from .panel import Legend, Panel, number_ticks
+from .panel import Legend, Line, Panel, number_ticks
 
 # The lowest decade shown. Over time, a rate of zero is drawn one below it.
 LOWEST = -7
@@ -68,8 +69,14 @@ class ErrorsAgainstSnr(Panel):
         self.simulated = self.add_line(style.TEXT)
         self._bars: list[Any] = []
         self.dots: list[Any] = []
+        self._drawn: tuple[Any, ...] = ()
 
     def refresh(self, state: LinkState) -> None:
+        """Points move slowly, so it draws once a second, and when the SNR has been set anew."""
+        moment = (int(time.monotonic()), state.set_snr_db, state.setting)
+        if moment == self._drawn:
+            return
+        self._drawn = moment
         curve = np.reshape(self._curve.points(state), (-1, 2))
         self.simulated.setData(curve[:, 0], decades(curve[:, 1]))
         legend = list(link_legend(state, self._name or "measured"))
@@ -94,7 +101,7 @@ class ErrorsAgainstSnr(Panel):
     def _draw_points(self, index: int, points: np.ndarray) -> None:
         if index == len(self.dots):
             colour = style.SERIES[index]
-            self._bars.append(self.add(pg.PlotCurveItem(pen=colour, connect="pairs")))
+            self._bars.append(self.add(Line(pen=colour, connect="pairs")))
             self.dots.append(self.add(pg.ScatterPlotItem(pen=None, brush=colour, size=8)))
         snr_db, ber, _, high = points.T
         seen = ber > 0

@@ -55,6 +55,13 @@ class Axis(pg.AxisItem):
         return super().boundingRect().adjusted(-14, -8, 14, 8)
 
 
+class Line(pg.PlotCurveItem):
+    """It claims the whole view, since finding a curve's own bounds costs more than drawing it."""
+
+    def boundingRect(self) -> QRectF:
+        return self.viewRect() or QRectF()
+
+
 class Panel(QWidget):
     def __init__(self, title: str, x_label: str):
         super().__init__()
@@ -110,4 +117,4 @@ class Panel(QWidget):
 
     def add_line(self, colour: str, dashed: bool = False) -> Any:
         pen = pg.mkPen(colour, style=Qt.DashLine if dashed else Qt.SolidLine)
-        return self.add(pg.PlotCurveItem(pen=pen, connect="finite", antialias=True))
+        return self.add(Line(pen=pen, connect="finite", antialias=True))

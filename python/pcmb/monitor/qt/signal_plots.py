@@ -10,7 +10,7 @@ from ... import pcmb_python as native
 from ..state import HISTORY_SECONDS, LinkState
 from . import style
 from .error_plots import TIME_TICKS
-from .panel import Panel, number_ticks
+from .panel import Line, Panel, number_ticks
 
 # More independent draws than this would be a blur.
 MOST_DRAWS = 32
@@ -89,8 +89,8 @@ class LlrHistogram(Panel):
         self._counted_at = 0.0
         self._set_top(10)
         colour = pg.mkColor(style.SERIES[0])
-        self.bars = self.add(pg.PlotCurveItem(self._edges, self._counts, pen=colour, fillLevel=0,
-                                              brush=colour.darker(220), stepMode="center"))
+        self.bars = self.add(Line(self._edges, self._counts, pen=colour, fillLevel=0,
+                                  brush=colour.darker(220), stepMode="center"))
 
     def _set_top(self, percent: int) -> None:
         self._top = percent

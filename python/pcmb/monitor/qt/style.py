@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Colours and type. Sizes are in pixels, so the layout holds whatever the desktop's font is."""
+import functools
+
 from PyQt5.QtGui import QFont
 
 from ..readouts import BAD, GOOD, PLAIN, WARNING
@@ -18,6 +20,7 @@ GAP = 6
 TITLE_HEIGHT = 24
 
 
+@functools.cache
 def font(pixels: int, bold: bool = False) -> QFont:
     made = QFont()
     made.setPixelSize(pixels)
