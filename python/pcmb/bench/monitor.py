@@ -19,6 +19,7 @@ from . import Failure, Job, Row, cpu_seconds, rates, require
 SNR_DB = 20
 FRAME_BITS = 1024
 WINDOW = (1340, 660)
+ROUNDS = 10
 
 
 @functools.cache
@@ -73,11 +74,12 @@ def cost(dim: int, rate: str, bits: int, effort: float) -> Row:
             refresh_seconds.append(time.thread_time() - before)
         return time.process_time() - start - (time.thread_time() - own_start)
 
-    alone, metered = rates([Job(bits, send_bare), Job(bits, send_watched)], max(effort, 0.4))
+    alone, metered = rates([Job(bits, send_bare), Job(bits, send_watched)],
+                           max(effort, 0.3), ROUNDS)
     window.close()
     require(0 < monitor.state.values.get("ber", 0) < 0.1, "the monitor did not measure the link")
     require(len(window.constellations.points["symbols"]) > 0, "the monitor drew no symbols")
-    steady = refresh_seconds[1:]  # the first paints the axes
+    steady = refresh_seconds[2:]  # the first ones lay out the window and paint the axes
     window_share = sum(steady) / len(steady) * 1000 / REFRESH_MS
     return Row(metered * (1 - window_share) / 1e6, peer="no monitor", peer_value=alone / 1e6,
                target=0.85, note=f"16-QAM, {'uncoded' if rate == 'none' else 'rate ' + rate}, "
@@ -85,5 +87,5 @@ def cost(dim: int, rate: str, bits: int, effort: float) -> Row:
                                            "meters_share": 1 - metered / alone})
 
 
-BENCHMARKS = {"monitor/d2/coded": functools.partial(cost, 2, "2/3", 20_000_000),
-              "monitor/d4/uncoded": functools.partial(cost, 4, "none", 20_000_000)}
+BENCHMARKS = {"monitor/d2/coded": functools.partial(cost, 2, "2/3", 8_000_000),
+              "monitor/d4/uncoded": functools.partial(cost, 4, "none", 16_000_000)}

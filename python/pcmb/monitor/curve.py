@@ -42,8 +42,8 @@ class SimulatedCurve:
     def channel(self) -> str:
         """A word or two for the legend."""
         if "replay" in self._settings:
-            return "measured channel"
-        return "flat Rician" if "rician_k" in self._settings else "flat Rayleigh"
+            return "the replayed channel"
+        return f"flat {'Rician' if 'rician_k' in self._settings else 'Rayleigh'} fading"
 
     @property
     def is_busy(self) -> bool:

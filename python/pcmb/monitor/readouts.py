@@ -78,7 +78,9 @@ def error_rate(state: LinkState, key: str) -> Readout:
     key = key if state.finished else "window_" + key
     value, low, high = (figure(state, key + end) for end in ("", "_low", "_high"))
     if math.isnan(value) or not (state.is_live or state.finished):
-        unknown_content = key.endswith("ber") and state.is_live and not state.values.get("bits")
+        # A receiver with no frames has other worries than what they hold.
+        has_data = state.values.get("frames") or "frames_lost" not in state.values
+        unknown_content = key.endswith("ber") and has_data and state.values.get("bits") == 0
         return Readout(UNKNOWN, "needs the PRBS" if unknown_content else "")
     if value == 0:
         return Readout("0", f"below {probability(high)}")

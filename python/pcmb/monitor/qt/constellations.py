@@ -94,8 +94,9 @@ class Constellations(QWidget):
         painter = QPainter(self)
         painter.fillRect(self.rect(), QColor(style.PANEL))
         side = self._side()
+        band = (self.height() - style.GAP) // len(ROWS)
         for row, (key, title) in enumerate(ROWS.items()):
-            top = row * ((self.height() - style.GAP) // len(ROWS))
+            top = row * band + (band - side - style.TITLE_HEIGHT) // 2
             draw_fitted(painter, QRect(9, top, self.width() - 18, style.TITLE_HEIGHT), title,
                         style.TEXT, 12, bold=True)
             for stream, counts in enumerate(density(self.points[key], side // DOT_PIXELS)):

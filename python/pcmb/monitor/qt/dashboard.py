@@ -40,6 +40,7 @@ class Dashboard(QWidget):
         super().__init__()
         self.state = state
         self.note = ""
+        self._curve_legend = [(f"Curve: {curve.channel}, perfect synchronisation", style.DIM_TEXT)]
         self.tiles = {title: Tile(title) for title in readouts(state)}
         self.constellations = Constellations()
         self.against_snr = ErrorsAgainstSnr(curve, name)
@@ -92,7 +93,7 @@ class Dashboard(QWidget):
     def _arrange(self) -> None:
         """Two streams' constellations stand at the side, and more lie along the top."""
         dim = self.constellations.dim
-        self.constellations.limit_width(int(self.width() * (0.37 if dim <= 3 else 0.7)))
+        self.constellations.limit_width(int(self.width() * (0.39 if dim <= 3 else 0.7)))
         self._move(self.constellations, self._body if dim == 2 else self._upper, 0)
         self._move(self.over_time, *((self._upper, -1) if dim <= 3 else (self._lower, 0)))
 
@@ -101,6 +102,8 @@ class Dashboard(QWidget):
             for row in (self._body, self._upper, self._lower):
                 row.removeWidget(widget)
             home.insertWidget(index, widget, 1)
+            if self.layout():
+                self.layout().activate()
 
     def _clear_points(self) -> None:
         for link in self.state.links.values():
@@ -116,7 +119,8 @@ class Dashboard(QWidget):
             return
         for title, readout in readouts(state).items():
             self.tiles[title].show_readout(readout)
-        self.footer.show_text("      ".join(filter(None, [description(state), self.note])))
+        self.footer.show_text("      ".join(filter(None, [description(state), self.note])),
+                              self._curve_legend)
         self.constellations.refresh(state)
         self._arrange()
         for panel in (self.against_snr, self.over_time, self.subcarriers, self.gains, self.llrs):

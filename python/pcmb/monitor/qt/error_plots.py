@@ -25,6 +25,11 @@ def decade_ticks(step: int) -> list[tuple[float, str]]:
     return [(power, f"1e{power}" if power else "1") for power in range(0, LOWEST - 1, -step)]
 
 
+def with_start(history: Any) -> list[tuple[Any, ...]]:
+    """Draws out the oldest values a little, so that even a run of one refresh leaves a mark."""
+    return [(history[0][0] - 0.5, *history[0][1:]), *history]
+
+
 def link_legend(state: LinkState, main_name: str) -> Legend:
     return [(name or main_name, colour) for name, colour in zip(state.links, style.SERIES)]
 
@@ -50,7 +55,7 @@ class ErrorsOverTime(Panel):
         for index, link in enumerate(state.links.values()):
             if index == len(self.lines):
                 self.lines.append(self.add_line(style.SERIES[index]))
-            history = np.array(link.history)
+            history = np.array(with_start(link.history))
             levels = np.where(history[:, 1:] == 0, LOWEST - 1, decades(history[:, 1:]))
             self.lines[index].setData(history[:, 0] - state.now, levels[:, 0])
             if alone:
@@ -81,9 +86,7 @@ class ErrorsAgainstSnr(Panel):
         self.simulated.setData(curve[:, 0], decades(curve[:, 1]))
         legend = list(link_legend(state, self._name or "measured"))
         if len(curve):
-            short = len(legend) > 1 or self.width() < 420
-            legend.append(("simulated" if short else f"simulated, {self._curve.channel}",
-                           style.TEXT))
+            legend.append(("simulated", style.TEXT))
         self.caption.show_text(self.title, legend)
 
         snrs = [0, 30, *curve[:, 0]]

@@ -9,7 +9,7 @@ import pyqtgraph as pg
 from ... import pcmb_python as native
 from ..state import HISTORY_SECONDS, LinkState
 from . import style
-from .error_plots import TIME_TICKS
+from .error_plots import TIME_TICKS, with_start
 from .panel import Line, Panel, number_ticks
 
 # More independent draws than this would be a blur.
@@ -73,7 +73,7 @@ class GainsOverTime(GainPlot):
 
     def refresh(self, state: LinkState) -> None:
         if state.gain_history:
-            times, gains = zip(*state.gain_history)
+            times, gains = zip(*with_start(state.gain_history))
             self.draw(np.array(times) - state.now, np.array(gains))
 
 
