@@ -74,8 +74,8 @@ def machine() -> dict[str, str]:
 
 
 def _goal(target: float | None, isa: str) -> float | None:
-    """A goal to beat the peer depends on the vectors' width; a goal to keep up does not."""
-    if target is None or target <= 1 or isa == "avx512":
+    """A goal of twice the peer or more rests on the width of the vectors; a lower one does not."""
+    if target is None or target < 2 or isa == "avx512":
         return target
     return target / 2 if isa == "avx2" else None
 

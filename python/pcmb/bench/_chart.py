@@ -2,20 +2,17 @@
 """The throughputs of a run beside their peers', as a chart."""
 from __future__ import annotations
 
-import io
 from collections.abc import Mapping
 from typing import Any
 
-import matplotlib
-from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
+from ..files import figures
 from ._table import Entry, figure
 
 OURS = "#0b62a4"
 PEER = "#c8731a"
 HEADLINES = ("soft/", "hard/", "viterbi/")
-STYLE = {"text.parse_math": False, "svg.hashsalt": "pcmb", "svg.fonttype": "none", "font.size": 9}
 
 
 def charted(entries: list[Entry]) -> list[Entry]:
@@ -25,39 +22,39 @@ def charted(entries: list[Entry]) -> list[Entry]:
             if entry["peer_mbps"] and entry["name"].startswith(HEADLINES)] or rates
 
 
+def plot(page: Any, entries: list[Entry], title: str) -> None:
+    axes = page.subplots()
+    for place, entry in enumerate(entries):
+        ours, peer = entry["mbps"], entry["peer_mbps"]
+        label = figure(ours)
+        if peer:
+            axes.plot([peer, ours], [place, place], color="0.8", zorder=1)
+            label += f"  ({figure(entry['ratio'])}\N{MULTIPLICATION SIGN})"
+        axes.annotate(label, (max(ours, peer or 0), place), xytext=(7, 0),
+                      textcoords="offset points", va="center")
+    places = range(len(entries))
+    axes.scatter([entry["mbps"] for entry in entries], places, color=OURS, label="gr-pcmb")
+    peers = dict.fromkeys(entry["peer"] for entry in entries if entry["peer"])
+    if peers:
+        axes.scatter([entry["peer_mbps"] or float("nan") for entry in entries], places,
+                     color=PEER, marker="s", label=" or ".join(peers))
+    axes.set_yticks(places, [entry["name"] for entry in entries])
+    axes.set(xscale="log", xlabel="Mbit/s on one core", ylim=(len(entries) - 0.4, -0.6))
+    axes.set_xlim(right=8 * axes.get_xlim()[1])
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    axes.xaxis.set_minor_formatter("")
+    axes.grid(axis="x", color="0.92")
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncol=2, frameon=False)
+    axes.set_title(title, loc="left", pad=22)
+
+
 def draw(document: Mapping[str, Any], kind: str) -> bytes:
-    """A file of the kind "png", "svg" or "pdf"."""
+    """A file of one of figures.KINDS."""
     entries = charted(document["results"])
     if not entries:
         raise ValueError("the chart shows rows in Mbit/s, and this run has none")
-    with matplotlib.rc_context(STYLE):
-        page = Figure(figsize=(8, 1.4 + 0.24 * len(entries)), layout="constrained")
-        axes = page.subplots()
-        for place, entry in enumerate(entries):
-            ours, peer = entry["mbps"], entry["peer_mbps"]
-            label = figure(ours)
-            if peer:
-                axes.plot([peer, ours], [place, place], color="0.8", zorder=1)
-                label += f"  ({figure(entry['ratio'])}\N{MULTIPLICATION SIGN})"
-            axes.annotate(label, (max(ours, peer or 0), place), xytext=(7, 0),
-                          textcoords="offset points", va="center")
-        places = range(len(entries))
-        axes.scatter([entry["mbps"] for entry in entries], places, color=OURS, label="gr-pcmb")
-        peers = dict.fromkeys(entry["peer"] for entry in entries if entry["peer"])
-        if peers:
-            axes.scatter([entry["peer_mbps"] or float("nan") for entry in entries], places,
-                         color=PEER, marker="s", label=" or ".join(peers))
-        axes.set_yticks(places, [entry["name"] for entry in entries])
-        axes.set(xscale="log", xlabel="Mbit/s on one core", ylim=(len(entries) - 0.4, -0.6))
-        axes.set_xlim(right=8 * axes.get_xlim()[1])
-        axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
-        axes.xaxis.set_minor_formatter("")
-        axes.grid(axis="x", color="0.92")
-        axes.set_axisbelow(True)
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncol=2, frameon=False)
-        axes.set_title(f"{document['processor']}, {document['isa']}", loc="left", pad=22)
-        output = io.BytesIO()
-        page.savefig(output, format=kind, dpi=130,
-                     metadata={"Date": None} if kind == "svg" else None)
-    return output.getvalue()
+    title = f"{document['processor']}, {document['isa']}"
+    return figures.render(lambda page: plot(page, entries, title), kind,
+                          (8, 1.4 + 0.24 * len(entries)))

@@ -1,14 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Times the kernels and flowgraphs beside their peers, on one core and by CPU time."""
 import argparse
-import os
 from typing import Any, Callable
 
 from ..bench import _catalogue, _table
+from ..files import figures
 from ..files.output import check_output, write_output
 from . import console, values
-
-CHART_KINDS = ("png", "svg", "pdf")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,8 +31,8 @@ def select(prefixes: list[str]) -> dict[str, _catalogue.Benchmark]:
 
 
 def chart_kind(path: str) -> str:
-    kind = os.path.splitext(path)[1][1:].lower()
-    if kind not in CHART_KINDS:
+    kind = figures.suffix(path)
+    if kind not in figures.KINDS:
         raise ValueError(f"cannot tell the chart's format from {path!r}; end its name in .png, "
                          ".svg or .pdf")
     check_output(path)
