@@ -13,7 +13,8 @@ parameters:
     option_labels: [Stage blocks, Receiver or meters]
 -   id: s
     label: Scheme
-    dtype: raw
+    # Companion evaluates hidden fields too, and a receiver's flowgraph has no scheme.
+    dtype: ${ 'raw' if source == 'stages' else 'string' }
     default: pcmb_scheme_0
     hide: ${ 'none' if source == 'stages' else 'all' }
 -   id: n_rx

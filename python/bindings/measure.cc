@@ -76,6 +76,15 @@ auto figure(const char* key)
 
 void bind_sources(py::module_& module)
 {
+    module.def(
+        "prbs_period",
+        [] {
+            std::vector<uint8_t> period((1U << 23) - 1);
+            pcmb_prbs prbs{};
+            pcmb_prbs_bytes(&prbs, period.size(), period.data());
+            return py::bytes(reinterpret_cast<const char*>(period.data()), period.size());
+        },
+        "The bytes of PRBS-23, up to where they repeat.");
     shared_class<prbs_source, gr::sync_block, gr::block, gr::basic_block>(
         module, "prbs_source", "PRBS-23, one bit per byte. It ends after `bits`, unless that is 0.")
         .def(py::init(&prbs_source::make), "bits"_a = 0);

@@ -14,7 +14,8 @@ SHARED = {"joint", "node_budget"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("input", metavar="IN", help="the file to send, or - for standard input")
+    parser.add_argument("input", metavar="IN", help="the file to send, - for standard input, or "
+                        "prbs:BYTES for the test sequence (prbs: alone has no end)")
     parser.add_argument("output", metavar="OUT", help="the file to write, or - for standard output")
     parser.add_argument("--air", type=values.one_of(AIRS), default="sim", metavar="NAME",
                         help="sim (default): the closed-loop OFDM modem over multipath; ideal: "

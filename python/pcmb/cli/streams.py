@@ -13,13 +13,17 @@ from typing import BinaryIO, Callable, Optional, Sequence
 import numpy as np
 from gnuradio import gr
 
+from . import prbs_input
+
 DONE = -1
 POLL_SECONDS = 0.2
 Buffers = Sequence[np.ndarray]
 
 
 def open_input(name: str) -> BinaryIO:
-    """Opens a file, or standard input for `-`."""
+    """Opens a file, or standard input for `-`, or the test sequence for `prbs:` or `prbs:BYTES`."""
+    if name.startswith(prbs_input.PREFIX):
+        return prbs_input.open_sequence(name)
     return open(os.dup(sys.stdin.fileno()) if name == "-" else name, "rb", buffering=0)
 
 

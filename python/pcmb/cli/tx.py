@@ -17,7 +17,8 @@ from .streams import open_input, run_flowgraph
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("input", metavar="IN", help="the file to send, or - for standard input")
+    parser.add_argument("input", metavar="IN", help="the file to send, - for standard input, or "
+                        "prbs:BYTES for the test sequence (prbs: alone has no end)")
     parser.add_argument("--to", required=True, type=endpoints.address, metavar="WHERE",
                         help="REC.sigmf-meta, uhd:ARGS, or zmq:URL to bind")
     endpoints.add_feedback(parser, "to listen at, on loopback unless HOST is given")
