@@ -33,7 +33,7 @@ double frame_errors(int dim, double snr_db, int channels, const variation& vary)
 void gap(int channels)
 {
     std::puts("snr_db,ideal,modem");
-    for (int snr_db = 14; snr_db <= 24; snr_db++) {
+    for (int snr_db = 14; snr_db <= 21; snr_db++) {
         int delivered = 0;
         for (int seed = 0; seed < channels; seed++)
             delivered += ideal_deliveries(test_channel(2, 2, 2, snr_db, seed), snr_db, FRAMES);
@@ -46,7 +46,7 @@ void doppler(int channels)
 {
     std::puts("dim,snr_db,doppler_hz,open_loop,closed_delay_0,closed_delay_4,closed_delay_16");
     for (const int dim : {2, 4}) {
-        const int snr_db = dim == 2 ? 21 : 19;
+        const int snr_db = dim == 2 ? 18 : 19;
         for (const double hz : {0, 5, 10, 20, 30, 50}) {
             std::printf("%d,%d,%g", dim, snr_db, hz);
             for (const int delay : {-1, 0, 4, 16})
