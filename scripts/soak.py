@@ -53,7 +53,7 @@ class Soak(gr.top_block):
         changes: list[tuple[Any, list[Any]]] = [
             (air.set_snr_db, [draw.choice([-5, 10, 18, 25, 25, 30, 30, 40])]),
             (air.set_snr_db, [30]),
-            (air.set_doppler, [draw.uniform(0, 200)]),
+            (air.set_doppler, [draw.choice([0, 5, 5, 20, 20, 100])]),
             (air.set_carrier_offset, [draw.uniform(-50e3, 50e3)]),
             (air.set_clock_offset, [draw.uniform(-40, 40)]),
             (air.set_level_db, [draw.uniform(-50, 10)]),
@@ -79,14 +79,14 @@ class Soak(gr.top_block):
                 bool(data) and data != self.payload(self.expected))
             self.bytes_right += len(data)
 
-    def finish(self) -> None:
-        """Clears the sky, so that what is in the window can arrive."""
+    def clear_sky(self) -> None:
+        """Lets what is queued arrive, after which the flowgraph ends."""
         self.air.set_snr_db(40)
+        self.air.set_doppler(1)
         self.air.set_feedback_loss(0)
+        self.transmitter.set_rate("1/2")
         self.transmitter.set_modulation("qam16")
         self.transmitter.close()
-        self.wait()
-        self.compare(0)
 
 
 def main(minutes: float) -> int:
@@ -102,7 +102,9 @@ def main(minutes: float) -> int:
         memory.append(resident_mb())
         print(f"{minutes * tenth / 10:5.1f} min  {soak.bytes_right / 1e6:7.1f} MB delivered  "
               f"{memory[-1]:6.1f} MB resident", flush=True)
-    soak.finish()
+    soak.clear_sky()
+    soak.wait()
+    soak.compare(0)
 
     sent, heard = soak.transmitter.totals(), soak.receiver.totals()
     growth = max(memory[1:]) - memory[1]

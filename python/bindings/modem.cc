@@ -9,6 +9,7 @@
 #include <gnuradio/pcmb/ofdm_modulator.h>
 #include <gnuradio/pcmb/udp_feedback.h>
 
+#include <gnuradio/hier_block2.h>
 #include <pybind11/functional.h>
 
 namespace gr::pcmb
@@ -265,6 +266,25 @@ feedback_interval.)")
              "s"_a, "n_rx"_a);
 }
 
+/**
+ * Wires a message port of `inner` to the port of the same name on the hierarchical block around it.
+ * GNU Radio keeps both ends of the wire, so with the usual call the outer block would own itself,
+ * and never free its memory or its socket.
+ */
+void expose_port(const gr::basic_block_sptr& outer, const gr::basic_block_sptr& inner,
+                 const std::string& port, bool is_input)
+{
+    auto& hierarchy = dynamic_cast<gr::hier_block2&>(*outer);
+    const gr::basic_block_sptr unowned(gr::basic_block_sptr(), outer.get());
+    if (is_input) {
+        hierarchy.message_port_register_hier_in(pmt::intern(port));
+        hierarchy.msg_connect(unowned, port, inner, port);
+    } else {
+        hierarchy.message_port_register_hier_out(pmt::intern(port));
+        hierarchy.msg_connect(inner, port, unowned, port);
+    }
+}
+
 } // namespace
 
 PCMB_BINDINGS(module)
@@ -272,6 +292,7 @@ PCMB_BINDINGS(module)
     module.attr("FRAME_VERSION") = int{PCMB_FRAME_VERSION};
     module.attr("MAX_PDU_BYTES") = int{PCMB_MAX_SEGMENT_BYTES};
     module.attr("MAX_WINDOW") = int{PCMB_MAX_WINDOW};
+    module.def("_expose_port", &expose_port, "outer"_a, "inner"_a, "port"_a, "is_input"_a);
     bind_source(module);
     bind_sink(module);
     bind_air(module);

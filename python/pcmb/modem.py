@@ -50,10 +50,8 @@ class transmitter(gr.hier_block2):
         self.source = source
         connect_antennas(self, source, self, n_tx)
         for port in ("pdus", "feedback"):
-            self.message_port_register_hier_in(port)
-            self.msg_connect(self, port, source, port)
-        self.message_port_register_hier_out("ready")
-        self.msg_connect(source, "ready", self, "ready")
+            pcmb._expose_port(self.to_basic_block(), source, port, is_input=True)
+        pcmb._expose_port(self.to_basic_block(), source, "ready", is_input=False)
         self.listener = pcmb.feedback_listener(str(feedback_udp)) if feedback_udp else None
         if self.listener:
             self.msg_connect(self.listener, "feedback", source, "feedback")
@@ -111,8 +109,7 @@ class receiver(gr.hier_block2):
         self.sink = sink
         connect_antennas(self, self, sink, n_rx)
         for port in ("pdus", "feedback", "report"):
-            self.message_port_register_hier_out(port)
-            self.msg_connect(sink, port, self, port)
+            pcmb._expose_port(self.to_basic_block(), sink, port, is_input=False)
         if feedback_udp:
             self.msg_connect(sink, "feedback", pcmb.feedback_sender(str(feedback_udp)), "feedback")
 

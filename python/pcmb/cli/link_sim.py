@@ -85,8 +85,9 @@ class Link(gr.top_block):
 
 def add_sliders(watcher: watch.Watch, args: Namespace, air: Any) -> None:
     watcher.add_snr_slider(args.snr, air.set_snr_db)
-    most = min(max(200, air.doppler()), modem_options.waveform(args)["sample_rate"] / 1000)
-    watcher.add_slider("Doppler (Hz)", 0, most, air.doppler(), air.set_doppler)
+    most = min(max(100, air.doppler()), modem_options.waveform(args)["sample_rate"] / 1000)
+    if options.replay(args) is None:
+        watcher.add_slider("Doppler (Hz)", 0, most, air.doppler(), air.set_doppler)
     delay = 1e3 * air.feedback_delay()
     watcher.add_slider("Feedback delay (ms)", 0, max(20, delay), delay,
                        lambda milliseconds: air.set_feedback_delay(milliseconds / 1e3))

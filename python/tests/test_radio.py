@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The flowgraphs that uhd: builds, on stand-ins. No test here constructs a real device."""
+import numpy as np
+import pytest
+from flow import finish, tag
+from gnuradio import blocks, gr
+from gnuradio.pcmb.cli import usrp
+from modem_rig import command, random_bytes
+
+uhd = pytest.importorskip("gnuradio.uhd")
+import usrp_standin as standin  # noqa: E402
+
+SENT = random_bytes(12000)
+# Long, so that a busy machine makes no burst late.
+LEAD = ["--lead", "1"]
+
+
+@pytest.fixture(autouse=True)
+def standins(monkeypatch):
+    monkeypatch.setattr(uhd, "usrp_sink", standin.Sink)
+    monkeypatch.setattr(uhd, "usrp_source", standin.Source)
+    standin.breaches.clear()
+    standin.radios.clear()
+    yield
+    assert not standin.breaches
+
+
+@pytest.fixture
+def transmit(tmp_path):
+    def run(*options, device="", data=SENT, status=0):
+        (tmp_path / "in").write_bytes(data)
+        return command("tx", tmp_path / "in", "--to", f"uhd:ether={tmp_path},{device}",
+                       "--freq", "2.45G", *options, status=status)
+    return run
+
+
+@pytest.fixture
+def receive(tmp_path):
+    def run(*options, device="", status=0):
+        result, log = command("rx", tmp_path / "out", "--from", f"uhd:ether={tmp_path},{device}",
+                              "--freq", "2450e6", *options, status=status)
+        return result, log, status == 0 and (tmp_path / "out").read_bytes()
+    return run
+
+
+def test_file_crosses_with_new_chain_phases_at_each_start(transmit, receive):
+    result, _ = transmit(*LEAD, "--level", "0.8")
+    assert (result["frames"], result["late_bursts"]) == (8, 0)
+    for seed in (1, 2):
+        assert receive(device=f"seed={seed}")[2] == SENT
+
+    result, log, _ = receive(device="overflow=3", status=1)
+    assert (result["overflows"], result["missing"]) == (1, [[4500, 6000]])
+    assert "No frame" in receive("--freq", "2.4G", "--timeout", "0.3", status=1)[1]
+
+
+def test_lone_burst_on_four_channels_and_every_setting_reaches_the_radio(transmit, receive):
+    common = ["--antennas", "4x4", "--sample-rate", "10M", "--clock-source", "external",
+              "--time-source", "external", "--subdev", "A:0 B:0", "--lo-offset", "8M"]
+    transmit(*common, *LEAD, "--gain", "10,11,12,13", "--port", "TX/RX", device="boards=2",
+             data=b"alone")
+    assert receive(*common, "--gain", "30", "--radio-channels", "3,2,1,0")[2] == b"alone"
+    sink, source = standin.radios
+    assert [sink.settings["gain", channel] for channel in range(4)] == [10, 11, 12, 13]
+    assert (sink.settings["port", 3], sink.settings["subdev", 1]) == ("TX/RX", "A:0 B:0")
+    assert sink.settings["clock", 1] == sink.settings["time", 1] == "external"
+    assert (source.channels, source.settings["gain", 3], source.rate) == ([3, 2, 1, 0], 30, 10e6)
+
+
+def test_late_bursts_are_reported_and_fail_an_open_loop_run(transmit):
+    result, log = transmit("--lead", "1ms", device="latency=0.01", status=1)
+    assert result["late_bursts"] == 8 and "--lead" in log
+
+
+@pytest.mark.parametrize("options, device, complaint", [
+    (["--sample-rate", "7M"], "", "--sample-rate 6666666.67"),
+    (["--freq", "9G"], "", "nearest is 6e\\+09"),
+    (["--gain", "1,2,3"], "", "3 values"),
+    (["--radio-channels", "0"], "", "names 1"),
+    (["--clock-source", "external"], "unlocked=1", "does not lock"),
+    (["--feedback", "uhd:"], "", "--feedback-freq"),
+])
+def test_what_the_radio_cannot_do_is_refused(options, device, complaint, transmit, monkeypatch):
+    monkeypatch.setattr(usrp, "LOCK_SECONDS", 0)
+    with pytest.raises((ValueError, RuntimeError), match=complaint):
+        transmit(*options, device=device)
+
+
+def test_standin_notices_breaches_and_calls_that_gr_uhd_lacks(tmp_path):
+    sink = standin.Sink(f"ether={tmp_path}", uhd.stream_args("fc32", channels=[0]), "length")
+    sink.set_center_freq(uhd.tune_request(1e9), 0)
+    sink.set_antenna(0, "RX2")
+    top = gr.top_block()
+    top.connect(blocks.vector_source_c(np.full(30, 1.5), False, 1, [tag(0, "length", 20)]), sink)
+    top.start()
+    finish(top)
+    for words in ("no set_antenna", "PPS", "timed burst", "clips", "outside a burst"):
+        assert any(words in breach for breach in standin.breaches)
+    standin.breaches.clear()
