@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Times the kernels and flowgraphs beside their peers, on one core and by CPU time."""
 import argparse
-from typing import Any, Callable
+import functools
+import sys
+from typing import Any
 
 from ..bench import _catalogue, _table
 from ..files import figures
@@ -49,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
         from ..bench import _chart  # Matplotlib is slow to load, and must not fail after the run
 
     machine = _catalogue.machine()
-    show: Callable[[str], None] = console.note if args.json else print
+    show = functools.partial(print, file=sys.stderr if args.json else sys.stdout)
     width = max(map(len, [*chosen, _table.HEADINGS[0]]))
     show(f"{machine['processor']}, {machine['isa']}, one core. A ratio above 1 beats the peer.")
     show(_table.line(_table.HEADINGS, width))
