@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Prints the man page of the pcmb command in the given build folder, made from its parsers."""
 import argparse
-import importlib.util
 import os
 import sys
 from typing import Iterator
@@ -52,8 +51,6 @@ def page() -> Iterator[str]:
                "progress and warnings to standard error.")
     yield from entries(main.COMMANDS)
     for name in main.COMMANDS:
-        if not importlib.util.find_spec(f"gnuradio.pcmb.cli.{name}"):
-            continue
         parser = main.command_parser(name)
         yield f".SH PCMB {name.upper()}"
         yield "\n.PP\n".join(map(roff, (parser.description or "").split("\n\n")))

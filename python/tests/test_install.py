@@ -131,7 +131,7 @@ def test_the_man_page_has_every_option_of_every_command(installed):
                           capture_output=True, env={**os.environ, "LC_ALL": "C"})
     assert (page.returncode, page.stderr) == (0, "")
     sections = dict(re.findall(r"^PCMB ([A-Z]+)\n((?: .*\n|\n)*)", page.stdout, re.MULTILINE))
-    assert "DOCTOR" in sections
+    assert [name.lower() for name in sections] == list(main.COMMANDS)
     for name, text in sections.items():
         usage = main.command_parser(name.lower()).format_usage()
         assert set(re.findall(r"--[\w-]+", usage)) <= set(re.findall(r"--[\w-]+", text))
