@@ -28,10 +28,9 @@ endmacro()
 set(core libpcmb${PROJECT_VERSION_MAJOR})
 set(same "(= ${PROJECT_VERSION})")
 add_package(core ${core} libs "The signal processing, as a C library that needs no GNU Radio.")
-set(CPACK_DEBIAN_CORE_PACKAGE_CONTROL_EXTRA "${debian}/triggers")
 add_package(core_dev libpcmb-dev libdevel "Headers for the C library." "${core} ${same}")
 
-if(TARGET pcmb_python)
+if(PCMB_WITH_GNURADIO)
     # The extension loads in one minor version of Python only.
     set(python ${Python3_VERSION_MAJOR}.${Python3_VERSION_MINOR})
     math(EXPR next_minor "${Python3_VERSION_MINOR} + 1")

@@ -9,17 +9,15 @@ pcmb_relative(grc_from_package "${python_dir}/gnuradio/pcmb" "${PCMB_GRC_DIR}")
 configure_file("${facts}" "${PROJECT_BINARY_DIR}/to_install/_build.py" @ONLY)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS bindings/*.cc)
-if(sources AND TARGET gnuradio-pcmb)
-    Python3_add_library(pcmb_python MODULE WITH_SOABI ${sources})
-    target_link_libraries(pcmb_python PRIVATE gnuradio-pcmb pybind11::headers)
-    # Bindings do no per-sample work, and optimising them doubles their compile time. The export
-    # list keeps their unoptimised copies of templates from standing in for the libraries' own.
-    target_compile_options(pcmb_python PRIVATE -O0)
-    target_link_options(pcmb_python PRIVATE
-        "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
-    target_precompile_headers(pcmb_python PRIVATE ${PCMB_BINDING_HEADERS})
-    set_target_properties(pcmb_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${package}")
-endif()
+Python3_add_library(pcmb_python MODULE WITH_SOABI ${sources})
+target_link_libraries(pcmb_python PRIVATE gnuradio-pcmb pybind11::headers)
+# Bindings do no per-sample work, and optimising them doubles their compile time. The export
+# list keeps their unoptimised copies of templates from standing in for the libraries' own.
+target_compile_options(pcmb_python PRIVATE -O0)
+target_link_options(pcmb_python PRIVATE
+    "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
+target_precompile_headers(pcmb_python PRIVATE ${PCMB_BINDING_HEADERS})
+set_target_properties(pcmb_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${package}")
 
 if(PCMB_WITH_TESTS)
     file(GLOB tests CONFIGURE_DEPENDS tests/test_*.py)

@@ -1,9 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
-if(NOT sources)
-    return()
-endif()
-
 add_library(gnuradio-pcmb SHARED ${sources})
 target_link_libraries(gnuradio-pcmb PUBLIC pcmb gnuradio::gnuradio-runtime)
 target_include_directories(gnuradio-pcmb PRIVATE .)
