@@ -19,26 +19,31 @@ typedef enum {
     BOTTOM_TWO_PAIRS /**< 4 layers: a real thread, whose layers 0 and 2 are orthogonal to 1 and 3 */
 } bottom_form;
 
-typedef struct tree_bottom {
+typedef struct tree_bottom tree_bottom;
+
+/** For each of `count` values v of the layer above, the least |z - above v - R x|^2. */
+typedef void bottom_kernel(const tree_bottom* bottom, const vf* z, const vf* values, int count,
+                           vf* least);
+
+struct tree_bottom {
     bottom_form form;
     int last[MAX_BOTTOM];   /**< a layer's values run from 0 to this */
     const symbol_grid* hex; /**< NULL for QAM */
     vf R[MAX_BOTTOM][MAX_BOTTOM];
     vf inverse[MAX_BOTTOM]; /**< of the diagonal; 0 where that is */
-
-    /** The least |z - R x|^2. */
-    vf (*least)(const struct tree_bottom* bottom, const vf* z);
-} tree_bottom;
+    vf above[MAX_BOTTOM];   /**< R's column for the layer above, if there is one */
+    bottom_kernel* solve;
+};
 
 SIMD_INLINE int bottom_layers(bottom_form form)
 {
     return form == BOTTOM_PAIR || form == BOTTOM_QAM ? 2 : 4;
 }
 
-/** Sets `least`, given the other fields. */
+/** Sets `solve`, given the other fields. */
 void pcmb_bottom_compile(tree_bottom* bottom);
 
-/** Finds the x that gives it. */
+/** Finds the x with the least |z - R x|^2. */
 void pcmb_bottom_decide(const tree_bottom* bottom, const vf* z, vf* x);
 
 #endif

@@ -40,6 +40,7 @@ SIMD_INLINE void keep_better(candidate* best, const candidate* other, bool is_fi
 {
     const vm better = vf_less(other->metric, best->metric);
     best->metric = is_first ? other->metric : vf_min(other->metric, best->metric);
+    UNROLLED
     for (int l = 0; l < MAX_BOTTOM; l++)
         best->x[l] = vf_select(better, other->x[l], best->x[l]);
 }
@@ -54,6 +55,7 @@ SIMD_INLINE candidate solve_pair(solver s, const vf* z, int lower, int upper)
 {
     const symbol_grid* hex = s.bits > 0 ? NULL : s.bottom->hex;
     candidate best = {.metric = vf_set(INFINITY)};
+#pragma GCC unroll 4
     for (int i = 0; i <= last_of(s, upper); i++) {
         candidate c = {.x = {{0}}};
         c.x[upper] = vf_set(grid_value(i));
@@ -80,10 +82,12 @@ SIMD_INLINE candidate solve_two_symbols(solver s, const vf* z, bool is_hex)
     candidate best = {.metric = vf_set(INFINITY)};
     for (int b = 0; b <= last_of(s, 3); b++) {
         vf rest[MAX_BOTTOM];
+        UNROLLED
         for (int l = 0; l < MAX_BOTTOM; l++)
             rest[l] = without(s, z[l], l, 3, b);
         const vf row_metric = rest[3] * rest[3];
         const grid_run run = grid_run_of(is_hex ? s.bottom->hex : NULL, b, last_of(s, 2));
+#pragma GCC unroll 4
         for (int a = run.first; a <= run.last; a++) {
             const vf lower[] = {without(s, rest[0], 0, 2, a), without(s, rest[1], 1, 2, a)};
             const vf error = without(s, rest[2], 2, 2, a);
@@ -97,15 +101,8 @@ SIMD_INLINE candidate solve_two_symbols(solver s, const vf* z, bool is_hex)
     return best;
 }
 
-SIMD_INLINE candidate solve(solver s, bottom_form form, const vf* target)
+SIMD_INLINE candidate solve(solver s, bottom_form form, const vf* z)
 {
-    vf z[MAX_BOTTOM];
-    const int sliced = form == BOTTOM_PAIR || form == BOTTOM_TWO_HEX ? 1 : 2;
-    for (int l = 0; l < bottom_layers(form); l++) {
-        z[l] = target[l];
-        if (s.bits > 0 && l < sliced)
-            z[l] -= s.bottom->R[l][l] * ((float)last_of(s, l) / 2);
-    }
     if (form == BOTTOM_PAIR)
         return solve_pair(s, z, 0, 1);
     if (form == BOTTOM_QAM)
@@ -117,30 +114,51 @@ SIMD_INLINE candidate solve(solver s, bottom_form form, const vf* target)
     return (candidate){re.metric + im.metric, {re.x[0], im.x[1], re.x[2], im.x[3]}};
 }
 
-#define LEAST(name, form, bits)                                                                    \
-    static vf name(const tree_bottom* bottom, const vf* z)                                         \
-    {                                                                                              \
-        return solve((solver){bottom, bits}, form, z).metric;                                      \
+SIMD_INLINE void solve_each(solver s, bottom_form form, const vf* target, const vf* values,
+                            int count, vf* restrict least)
+{
+    const int sliced = form == BOTTOM_PAIR || form == BOTTOM_TWO_HEX ? 1 : 2;
+    vf centred[MAX_BOTTOM];
+    UNROLLED
+    for (int l = 0; l < bottom_layers(form); l++) {
+        centred[l] = target[l];
+        if (s.bits > 0 && l < sliced)
+            centred[l] -= s.bottom->R[l][l] * ((float)last_of(s, l) / 2);
     }
-LEAST(pair, BOTTOM_PAIR, 0)
-LEAST(pair_1, BOTTOM_PAIR, 1)
-LEAST(pair_2, BOTTOM_PAIR, 2)
-LEAST(pair_3, BOTTOM_PAIR, 3)
-LEAST(qam, BOTTOM_QAM, 0)
-LEAST(two_qam, BOTTOM_TWO_QAM, 0)
-LEAST(two_qam_1, BOTTOM_TWO_QAM, 1)
-LEAST(two_qam_2, BOTTOM_TWO_QAM, 2)
-LEAST(two_hex, BOTTOM_TWO_HEX, 0)
-LEAST(two_hex_1, BOTTOM_TWO_HEX, 1)
-LEAST(two_pairs, BOTTOM_TWO_PAIRS, 0)
-LEAST(two_pairs_1, BOTTOM_TWO_PAIRS, 1)
-LEAST(two_pairs_2, BOTTOM_TWO_PAIRS, 2)
-LEAST(two_pairs_3, BOTTOM_TWO_PAIRS, 3)
+    for (int i = 0; i < count; i++) {
+        vf z[MAX_BOTTOM];
+        UNROLLED
+        for (int l = 0; l < bottom_layers(form); l++)
+            z[l] = centred[l] - s.bottom->above[l] * values[i];
+        least[i] = solve(s, form, z).metric;
+    }
+}
+
+#define KERNEL(name, form, bits)                                                                   \
+    static void name(const tree_bottom* bottom, const vf* z, const vf* values, int count,          \
+                     vf* least)                                                                    \
+    {                                                                                              \
+        solve_each((solver){bottom, bits}, form, z, values, count, least);                         \
+    }
+KERNEL(pair, BOTTOM_PAIR, 0)
+KERNEL(pair_1, BOTTOM_PAIR, 1)
+KERNEL(pair_2, BOTTOM_PAIR, 2)
+KERNEL(pair_3, BOTTOM_PAIR, 3)
+KERNEL(qam, BOTTOM_QAM, 0)
+KERNEL(two_qam, BOTTOM_TWO_QAM, 0)
+KERNEL(two_qam_1, BOTTOM_TWO_QAM, 1)
+KERNEL(two_qam_2, BOTTOM_TWO_QAM, 2)
+KERNEL(two_hex, BOTTOM_TWO_HEX, 0)
+KERNEL(two_hex_1, BOTTOM_TWO_HEX, 1)
+KERNEL(two_pairs, BOTTOM_TWO_PAIRS, 0)
+KERNEL(two_pairs_1, BOTTOM_TWO_PAIRS, 1)
+KERNEL(two_pairs_2, BOTTOM_TWO_PAIRS, 2)
+KERNEL(two_pairs_3, BOTTOM_TWO_PAIRS, 3)
 
 void pcmb_bottom_compile(tree_bottom* bottom)
 {
     /* By form and by bits, with any shape at 0. */
-    static vf (*const kernels[][MAX_AXIS_BITS + 1])(const tree_bottom*, const vf*) = {
+    static bottom_kernel* const kernels[][MAX_AXIS_BITS + 1] = {
         [BOTTOM_PAIR] = {pair, pair_1, pair_2, pair_3},
         [BOTTOM_QAM] = {qam},
         [BOTTOM_TWO_QAM] = {two_qam, two_qam_1, two_qam_2},
@@ -149,9 +167,9 @@ void pcmb_bottom_compile(tree_bottom* bottom)
     bool square = !bottom->hex || bottom->last[0] == 1;
     for (int l = 1; l < bottom_layers(bottom->form); l++)
         square &= bottom->last[l] == bottom->last[0];
-    bottom->least = kernels[bottom->form][square ? __builtin_ctz(bottom->last[0] + 1) : 0];
-    if (!bottom->least)
-        bottom->least = kernels[bottom->form][0];
+    bottom->solve = kernels[bottom->form][square ? __builtin_ctz(bottom->last[0] + 1) : 0];
+    if (!bottom->solve)
+        bottom->solve = kernels[bottom->form][0];
 }
 
 void pcmb_bottom_decide(const tree_bottom* bottom, const vf* z, vf* x)

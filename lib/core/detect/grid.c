@@ -6,13 +6,13 @@
 #include <complex.h>
 #include <math.h>
 
-void pcmb_grid_make(symbol_grid* grid, pcmb_modulation modulation)
+static void make(symbol_grid* grid, pcmb_modulation modulation, pcmb_complex direction)
 {
     pcmb_complex points[MAX_POINTS];
     pcmb_modulation_points(modulation, points);
     const bool is_hex = modulation_is_hex(modulation);
     const float spacing = 2 * pcmb_half_distance(modulation);
-    const pcmb_complex step = spacing * (is_hex ? -0.5F + sqrtf(0.75F) * I : I);
+    const pcmb_complex step = spacing * direction;
     *grid = (symbol_grid){.bits = pcmb_modulation_bits(modulation),
                           .is_hex = is_hex,
                           .spacing = spacing,
@@ -46,4 +46,18 @@ void pcmb_grid_make(symbol_grid* grid, pcmb_modulation modulation)
     }
     for (int row = 0; row <= grid->last_row; row++)
         grid->run[row] = last[row] - length[row] + 1 + GRID_SIDE * last[row];
+}
+
+void pcmb_grid_make(symbol_grid* grid, pcmb_modulation modulation)
+{
+    if (!modulation_is_hex(modulation)) {
+        make(grid, modulation, I);
+        return;
+    }
+    /* The rows may lean either way. One of them makes 4-HEX a square, which is quicker to solve. */
+    symbol_grid other;
+    make(grid, modulation, sqrtf(0.75F) * I - 0.5F);
+    make(&other, modulation, sqrtf(0.75F) * I + 0.5F);
+    if (other.last < grid->last)
+        *grid = other;
 }

@@ -11,8 +11,8 @@
 
 #include <complex.h>
 
-/** For hard and soft detection: past 2 to this power of bottoms, a search beats a sweep. */
-static const int SWEPT_BITS[] = {4, MAX_SWEPT_BITS};
+/** Past 2 to these powers of bottoms, a search beats a sweep. */
+enum { SWEPT_HARD_BITS = 4, SWEPT_SOFT_BITS = 10, SWEPT_GOLDEN_BITS = MAX_SWEPT_BITS };
 
 /** A lattice in one column order. */
 typedef struct {
@@ -103,11 +103,12 @@ static void pivot(arrangement* a, int place)
         if (!vm_any(chosen))
             continue;
         vf* there = matrix_column(R, other * a->axes);
-        for (int i = 0; i < (a->axes - 1) * R.stride + R.rows; i++) {
-            const vf moved = here[i];
-            here[i] = vf_select(chosen, there[i], moved);
-            there[i] = vf_select(chosen, moved, there[i]);
-        }
+        for (int axis = 0; axis < a->axes; axis++)
+            for (int i = axis * R.stride; i < axis * R.stride + R.rows; i++) {
+                const vf moved = here[i];
+                here[i] = vf_select(chosen, there[i], moved);
+                there[i] = vf_select(chosen, moved, there[i]);
+            }
         const vi moved = a->sorted[place];
         a->sorted[place] = vi_select(chosen, a->sorted[other], moved);
         a->sorted[other] = vi_select(chosen, moved, a->sorted[other]);
@@ -120,6 +121,7 @@ static void fill_bottom(search_tree* tree)
     for (int l = 0; l < bottom_layers(bottom->form); l++) {
         bottom->last[l] = tree->last[l];
         bottom->inverse[l] = tree->inverse[l];
+        bottom->above[l] = matrix_column(tree->R, bottom_layers(bottom->form))[l];
         for (int j = l; j < bottom_layers(bottom->form); j++)
             bottom->R[l][j] = matrix_column(tree->R, j)[l];
     }
@@ -149,8 +151,11 @@ static void arrange(arrangement* a, const lane_block* block, int top, vf* worksp
     if (binary)
         regularise(tree, p->rows, block_row(block, ROW_NOISE));
     for (int layer = 0; layer < tree->layers; layer++) {
+        /* The added rows are alike but for their column, so each joins in when that is reached. */
+        tree->R.rows = p->rows + (binary ? layer : 0);
         if (layer % a->axes == 0 && layer / a->axes + 1 < a->sorted_places)
             pivot(a, layer / a->axes);
+        tree->R.rows += binary;
         qr_step(tree->R, layer);
         const vf diagonal = matrix_column(tree->R, layer)[layer];
         tree->inverse[layer] = vf_select(vf_less(vf_set(0), diagonal), 1 / diagonal, vf_set(0));
@@ -186,9 +191,12 @@ static void choose_method(arrangement* a, bool soft)
 
     const int above = p->symbols - bottom_layers(a->tree.bottom.form) / a->axes;
     const int bits = above * symbol_bits(p, 0);
+    const int most = !soft ? SWEPT_HARD_BITS : p->is_golden ? SWEPT_GOLDEN_BITS : SWEPT_SOFT_BITS;
     const int32_t budget = a->tree.control->budget;
     const bool sweeps =
-        a->uniform && above > 0 && bits <= SWEPT_BITS[soft] && (budget == 0 || budget >= 1 << bits);
+        a->uniform && above > 0 && bits <= most && (budget == 0 || budget >= 1 << bits);
+    for (int i = 0; sweeps && i < GRID_SIDE; i++)
+        a->tree.values[i] = vf_set(grid_value(i));
     a->bottoms = sweeps ? 1 << bits : 0;
     /* The Golden code's bottom is a whole thread, so its top is the whole of the other. */
     a->top_count = !soft ? 0 : sweeps || p->is_golden ? above : 1;
@@ -267,6 +275,7 @@ void pcmb_search_lattice(const lane_block* block, const lattice* problem, vf* wo
     a.axes = problem->is_real ? 1 : 2;
     a.tree.layers = problem->symbols * a.axes;
     a.tree.in_use = vi_less(vi_lane_numbers(), vi_set(block->count));
+    a.tree.noise = block_row(block, ROW_NOISE) / 2;
     a.tree.control = &block->job->engine->control;
     choose_method(&a, block->job->soft);
 

@@ -6,18 +6,20 @@ typedef struct {
     const detect_engine* engine;
     const shape_class* kind;
     size_t first; /**< member */
+    float* table; /**< at that member */
+    size_t stride;
     vf gains[PCMB_MAX_DIM];
     vf G[2 * MAX_SYMBOLS]; /**< real or complex, as the class is */
 } channel_lanes;
 
-SIMD_INLINE void put(const channel_lanes* lanes, int row, vf value)
+SIMD_INLINE void put(const channel_lanes* restrict lanes, int row, vf value)
 {
-    vf_store(lane_table_row(&lanes->kind->table, row) + lanes->first, value);
+    vf_store(lanes->table + row * lanes->stride, value);
 }
 
 /** Factorises [B | I] into [R | Q^T], with B scaled for levels at the odd numbers. */
-SIMD_INLINE void put_factors(const channel_lanes* lanes, const mode_group* group, const vf* basis,
-                             const column_order* order, int layers, int rows)
+SIMD_INLINE void put_factors(const channel_lanes* restrict lanes, const mode_group* group,
+                             const vf* basis, const column_order* order, int layers, int rows)
 {
     const code_shape* shape = &lanes->kind->shape;
     vf values[(MAX_ENUMERATED + PCMB_MAX_DIM) * PCMB_MAX_DIM];
@@ -44,7 +46,7 @@ SIMD_INLINE void put_factors(const channel_lanes* lanes, const mode_group* group
             put(lanes, row++, matrix_column(matrix, c)[l]);
 }
 
-static void put_group(const channel_lanes* lanes, const mode_group* group)
+static void put_group(const channel_lanes* restrict lanes, const mode_group* group)
 {
     const int dim = lanes->engine->codes.scheme.dim;
     const int split = lanes->kind->shape.is_real ? 0 : 1;
@@ -69,9 +71,8 @@ static void put_group(const channel_lanes* lanes, const mode_group* group)
 }
 
 /** @return whether a mode in use has no gain */
-static bool put_noise(const channel_lanes* lanes, const vf* row_norms, float noise)
+SIMD_INLINE bool put_noise(const channel_lanes* lanes, int dim, const vf* row_norms, float noise)
 {
-    const int dim = lanes->engine->codes.scheme.dim;
     vf power = {0};
     vf strongest = {0};
     vf weakest = vf_set(LANES_SAMPLE_LIMIT);
@@ -90,21 +91,27 @@ static void read_code(const code_set* codes, const size_t* picks, size_t offset,
     codes_gather(codes, picks, offset, n, rows);
 }
 
-bool SIMD_NAME(pcmb_prepare_threads)(const detect_engine* engine, shape_class* kind,
-                                     const float* gains, float noise)
+SIMD_INLINE bool prepare(const detect_engine* engine, shape_class* kind, int dim,
+                         const float* gains, float noise)
 {
     const code_set* codes = &engine->codes;
-    const int dim = codes->scheme.dim;
     channel_lanes lanes;
     lanes.engine = engine;
     lanes.kind = kind;
+    lanes.stride = kind->table.stride;
     vf row_norms[PCMB_MAX_DIM];
     vf phases[2 * PCMB_MAX_DIM];
     bool singular = false;
     for (lanes.first = 0; lanes.first < kind->count; lanes.first += LANES) {
+        lanes.table = lane_table_row(&kind->table, 0) + lanes.first;
         size_t picks[LANES];
         class_picks(kind, lanes.first, picks);
-        lanes_gather(gains, picks, dim, lanes.gains);
+        if (dim == 2 && engine->class_count == 1 && lanes.first + LANES <= kind->count) {
+            vf spare[PCMB_MAX_DIM];
+            lanes_load(gains + lanes.first * dim, LANES, dim, lanes.gains, spare);
+        } else {
+            lanes_gather(gains, picks, dim, lanes.gains);
+        }
         if (lanes.first == 0 || codes->count > 1) {
             read_code(codes, picks, offsetof(thread_code, row_norm), dim, row_norms);
             if (kind->shape.is_real) {
@@ -114,7 +121,7 @@ bool SIMD_NAME(pcmb_prepare_threads)(const detect_engine* engine, shape_class* k
                 read_code(codes, picks, offsetof(thread_code, G), 2 * dim * dim, lanes.G);
             }
         }
-        singular |= put_noise(&lanes, row_norms, noise);
+        singular |= put_noise(&lanes, dim, row_norms, noise);
         for (int i = 0; kind->shape.is_real && i < 2 * dim; i++)
             put(&lanes, ROW_PHASES + i, phases[i]);
         for (int g = 0; g < kind->group_count; g++)
@@ -124,4 +131,12 @@ bool SIMD_NAME(pcmb_prepare_threads)(const detect_engine* engine, shape_class* k
     if (kind->count > 1)
         pcmb_lane_table_wrap(&kind->table);
     return singular;
+}
+
+bool SIMD_NAME(pcmb_prepare_threads)(const detect_engine* engine, shape_class* kind,
+                                     const float* gains, float noise)
+{
+    const int dim = engine->codes.scheme.dim;
+    return dim == 2 ? prepare(engine, kind, 2, gains, noise)
+                    : prepare(engine, kind, dim, gains, noise);
 }

@@ -40,6 +40,12 @@ SIMD_INLINE void qr_step(lane_matrix matrix, int k)
 {
     vf* pivot = matrix_column(matrix, k);
     const vf head = pivot[k];
+    if (k == matrix.rows - 1) {
+        for (int c = k + 1; c < matrix.columns; c++)
+            matrix_column(matrix, c)[k] = vf_times_sign(matrix_column(matrix, c)[k], head);
+        pivot[k] = vf_select(vf_less(vf_set(LEAST_ENERGY), head * head), vf_abs(head), vf_set(0));
+        return;
+    }
     const vf energy = column_product(pivot, pivot, k, matrix.rows);
     const vm sound = vf_less(vf_set(LEAST_ENERGY), energy);
     const vf norm = vf_select(sound, vf_sqrt(energy), vf_set(0));

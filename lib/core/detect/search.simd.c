@@ -5,15 +5,29 @@
  * Each lane tries its own candidates, nearest first, and a branch is left when no lane can gain
  * from it. A lane that is pruned sits out, so its result and its count of nodes are those of a
  * search by itself.
+ *
+ * In a deep tree, an early wrong turn leaves a large radius and buries the search. So scouts go
+ * first. They follow only paths whose metric grows about as noise would make it, and allow more
+ * until they reach a leaf. That is nearly always the best one, and the exact search has only to
+ * prove it.
  */
 #include "detect/tree.h"
 
 #include <math.h>
 
+/** From so many layers on, scouts save more than they cost. */
+enum { SCOUTED_HARD_LAYERS = 12, SCOUTED_SOFT_LAYERS = 16 };
+
+/** A scout starts with the noise of so many layers in hand, and each is allowed so much more. */
+#define SCOUT_MARGIN 4.0F
+#define SCOUT_GROWTH 1.5F
+
 typedef struct {
     const search_tree* tree;
     const vf* z;
     vf radius; /**< only a smaller metric is of use */
+    bool scouting;
+    vf ceiling, slope; /**< a scout also keeps below ceiling - slope * layer */
     vi nodes_left;
     int node_cost; /**< 0 without a budget */
     int lowest;    /**< the layer above the bottom */
@@ -111,10 +125,9 @@ SIMD_INLINE void descend(walk* w, int layer, const vf* rest, vf x, vf metric)
         search(w, layer - 1, rest[0] - entry(w, layer - 1, layer) * x, metric);
         return;
     }
-    vf z[MAX_BOTTOM];
-    for (int l = 0; l < layer; l++)
-        z[l] = rest[l] - entry(w, l, layer) * x;
-    metric += w->tree->bottom.least(&w->tree->bottom, z);
+    vf least;
+    w->tree->bottom.solve(&w->tree->bottom, rest, &w->x[layer], 1, &least);
+    metric += least;
     const vm better = vf_less(metric, w->radius);
     w->radius = vf_min(metric, w->radius);
     if (w->best)
@@ -125,7 +138,8 @@ SIMD_INLINE void descend(walk* w, int layer, const vf* rest, vf x, vf metric)
 static void search(walk* w, int layer, vf centre, vf metric)
 {
     zigzag c = zigzag_start(w, layer, centre);
-    vm alive = vf_less(metric + c.cost, w->radius);
+    const vf ceiling = w->ceiling - w->slope * (float)layer;
+    vm alive = vf_less(metric + c.cost, vf_min(w->radius, ceiling));
     if (!vm_any(alive))
         return;
     vf rest[MAX_BOTTOM];
@@ -137,10 +151,25 @@ static void search(walk* w, int layer, vf centre, vf metric)
         zigzag_next(&c);
         descend(w, layer, rest, x, reached);
         /* A spent budget still allows each first candidate, so every search reaches a leaf. */
-        const vm wanted = alive & vf_less(metric + c.cost, w->radius);
+        const vm wanted = alive & vf_less(metric + c.cost, vf_min(w->radius, ceiling));
         alive = wanted & vi_less(vi_set(0), w->nodes_left);
         w->cut |= vm_bits(wanted) ^ vm_bits(alive);
     } while (vm_any(alive));
+}
+
+/** Lowers the radius to a good leaf from a layer down, unless it is that low already. */
+static void scout(walk* w, int layer, vf centre, vf metric)
+{
+    const unsigned cut = w->cut;
+    vm looking = vf_less(metric, w->radius);
+    for (w->slope = w->tree->noise; vm_any(looking); w->slope *= SCOUT_GROWTH) {
+        w->ceiling = metric + w->slope * ((float)layer + 1 + SCOUT_MARGIN);
+        search(w, layer, centre, vf_select(looking, metric, vf_set(INFINITY)));
+        looking &= vf_less(w->ceiling, w->radius) & vi_less(vi_set(0), w->nodes_left);
+    }
+    w->ceiling = vf_set(INFINITY);
+    w->slope = vf_set(0);
+    w->cut = cut;
 }
 
 /** @return the metric at the root */
@@ -154,6 +183,8 @@ static vf walk_start(walk* w, const search_tree* tree, const vf* z, vf* best)
     w->nodes_left = vi_set(control->budget > 0 ? control->budget : 1);
     w->lowest = bottom_layers(tree->bottom.form);
     w->cut = 0;
+    w->ceiling = vf_set(INFINITY);
+    w->slope = vf_set(0);
     w->best = best;
     if (control->stopped)
         spend_budget(w);
@@ -171,6 +202,8 @@ void pcmb_search_decide(const search_tree* tree, const vf* z, vf* best)
     const vf root = walk_start(&w, tree, z, best);
     for (int l = 0; l < tree->layers; l++)
         best[l] = vf_set(0);
+    if (tree->layers >= SCOUTED_HARD_LAYERS)
+        scout(&w, tree->layers - 1, z[tree->layers - 1], root);
     if (tree->layers > w.lowest)
         search(&w, tree->layers - 1, z[tree->layers - 1], root);
     tree_decide_bottom(tree, z, best);
@@ -223,7 +256,10 @@ static vf explore(walk* w, layer_record* record, int depth, int layer, vf metric
             if (!vm_any(vf_less(found, wanted)))
                 continue;
             w->radius = wanted;
-            descend(w, layer, rest, c.x, found);
+            if (w->scouting)
+                scout(w, layer - 1, rest[0] - entry(w, layer - 1, layer) * c.x, found);
+            else
+                descend(w, layer, rest, c.x, found);
             found = vf_select(vf_less(w->radius, wanted), w->radius, none);
         }
         least = vf_min(least, found);
@@ -251,7 +287,10 @@ void pcmb_search_differences(const search_tree* tree, const vf* z, int top_layer
     }
     walk w;
     const vf root = walk_start(&w, tree, z, NULL);
-    explore(&w, &records[top_layers - 1], top_layers - 1, tree->layers - 1, root, vf_set(0));
+    for (int pass = tree->layers >= SCOUTED_SOFT_LAYERS ? 0 : 1; pass < 2; pass++) {
+        w.scouting = pass == 0;
+        explore(&w, &records[top_layers - 1], top_layers - 1, tree->layers - 1, root, vf_set(0));
+    }
     walk_end(&w);
     for (int i = 0; i < top_layers; i++)
         for (int k = 0; k < records[i].bits; k++)

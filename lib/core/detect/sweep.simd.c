@@ -6,7 +6,7 @@
 #include <math.h>
 
 /** MAX_SWEPT_BITS allow at most this many labels, over all layers. */
-enum { MAX_LABELS = 256 };
+enum { MAX_LABELS = 128 };
 
 typedef struct {
     const search_tree* tree;
@@ -35,24 +35,26 @@ SIMD_INLINE void record(const sweep* s, int layer, int i, vf found)
     *least = vf_min(*least, found);
 }
 
-/** The layer above the bottom, whose number is constant here. @return its best leaf */
-SIMD_INLINE vf visit_bottoms(sweep* s, int layer, const vf* z, vf metric, int path, bool soft)
+/** The layer above the bottom. @return its best leaf, for soft detection */
+SIMD_INLINE vf visit_bottoms(sweep* s, const vf* z, vf metric, int path)
 {
     const search_tree* tree = s->tree;
-    const vf* column = matrix_column(tree->R, layer);
+    const int layer = s->lowest;
+    const vf diagonal = matrix_column(tree->R, layer)[layer];
     const grid_run run = grid_run_of(tree->hex[layer], s->x[layer + 1], tree->last[layer]);
+    vf below[GRID_SIDE];
+    tree->bottom.solve(&tree->bottom, z, tree->values + run.first, run.last - run.first + 1,
+                       below + run.first);
     vf least = vf_set(INFINITY);
     for (int i = run.first; i <= run.last; i++) {
-        vf rest[MAX_BOTTOM + 1];
-        for (int l = 0; l <= layer; l++)
-            rest[l] = z[l] - column[l] * grid_value(i);
-        const vf found =
-            metric + rest[layer] * rest[layer] + tree->bottom.least(&tree->bottom, rest);
-        if (soft) {
+        const vf error = z[layer] - diagonal * tree->values[i];
+        const vf found = metric + error * error + below[i];
+        if (s->least[layer]) {
             record(s, layer, i, found);
             least = vf_min(least, found);
         } else {
-            s->best_path = vi_select(vf_less(found, s->best), vi_set(path | i), s->best_path);
+            const vi here = vi_set(path << path_width(tree, layer) | i);
+            s->best_path = vi_select(vf_less(found, s->best), here, s->best_path);
             s->best = vf_min(found, s->best);
         }
     }
@@ -62,23 +64,21 @@ SIMD_INLINE vf visit_bottoms(sweep* s, int layer, const vf* z, vf metric, int pa
 static vf visit(sweep* s, int layer, const vf* z, vf metric, int path)
 {
     const search_tree* tree = s->tree;
-    path <<= path_width(tree, layer);
-    if (layer == s->lowest && s->least[layer])
-        return layer == 2 ? visit_bottoms(s, 2, z, metric, path, true)
-                          : visit_bottoms(s, 4, z, metric, path, true);
     if (layer == s->lowest)
-        return layer == 2 ? visit_bottoms(s, 2, z, metric, path, false)
-                          : visit_bottoms(s, 4, z, metric, path, false);
-
+        return visit_bottoms(s, z, metric, path);
     const vf* column = matrix_column(tree->R, layer);
     const grid_run run = grid_run_of(tree->hex[layer], s->x[layer + 1], tree->last[layer]);
     vf least = vf_set(INFINITY);
     for (int i = run.first; i <= run.last; i++) {
         vf rest[MAX_SWEPT_LAYERS];
-        for (int l = 0; l <= layer; l++)
-            rest[l] = z[l] - column[l] * grid_value(i);
+        for (int l = 0; l < layer; l++)
+            rest[l] = z[l] - column[l] * tree->values[i];
+        const vf error = z[layer] - column[layer] * tree->values[i];
+        const vf reached = metric + error * error;
+        const int here = path << path_width(tree, layer) | i;
         s->x[layer] = i;
-        const vf found = visit(s, layer - 1, rest, metric + rest[layer] * rest[layer], path | i);
+        const vf found = layer - 1 == s->lowest ? visit_bottoms(s, rest, reached, here)
+                                                : visit(s, layer - 1, rest, reached, here);
         record(s, layer, i, found);
         least = vf_min(least, found);
     }

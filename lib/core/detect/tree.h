@@ -18,7 +18,7 @@
 enum { MAX_LAYERS = 2 * MAX_SYMBOLS, MAX_TOP_LAYERS = 4 };
 
 /** A swept tree has at most so many bits above its bottom, and at least one to each layer. */
-enum { MAX_SWEPT_BITS = 14, MAX_SWEPT_LAYERS = MAX_SWEPT_BITS + MAX_BOTTOM };
+enum { MAX_SWEPT_BITS = 12, MAX_SWEPT_LAYERS = MAX_SWEPT_BITS + MAX_BOTTOM };
 
 typedef struct {
     int layers;
@@ -27,6 +27,8 @@ typedef struct {
     vf inverse[MAX_LAYERS];             /**< of the diagonal; 0 where that is */
     int last[MAX_LAYERS];               /**< a layer's values run from 0 to this */
     const symbol_grid* hex[MAX_LAYERS]; /**< if set, the layer above is a row that narrows them */
+    vf noise;             /**< what a layer adds to the sent point's metric, on average */
+    vf values[GRID_SIDE]; /**< for a sweep: 0, 1, 2, ... in every lane */
     vm in_use;
     search_control* control;
 } search_tree;

@@ -138,6 +138,33 @@ BOOST_AUTO_TEST_CASE(loading_that_differs_by_matrix_equals_exhaustive_search)
     }
 }
 
+BOOST_AUTO_TEST_CASE(every_codebook_entry_equals_exhaustive_search)
+{
+    for (const int dim : {2, 3, 4})
+        for (const pcmb_modulation modulation : {PCMB_QAM4, PCMB_QAM16, PCMB_QAM64, PCMB_QAM256})
+            BOOST_TEST_CONTEXT("D = " << dim << ", " << pcmb_modulation_name(modulation))
+            {
+                const setting s{dim, modulation, PCMB_CODE_ADAPTIVE};
+                const auto scheme = s.scheme();
+                std::vector<int32_t> entries;
+                int32_t entry = 0;
+                pcmb_csi probe{};
+                probe.count = 1;
+                probe.code_index = &entry;
+                while (pcmb_scheme_codeword_bits(scheme.get(), &probe, nullptr) > 0)
+                    entries.push_back(entry++);
+                BOOST_REQUIRE(entries.size() > 1);
+                for (const int antennas : {0, 2}) {
+                    if (antennas > 0 && (dim > 2 || modulation > PCMB_QAM16))
+                        continue;
+                    trial t(scheme.get(), entries.size(), s.noisy_snr(), antennas);
+                    t.csi.code_index = entries.data();
+                    check_exact(t.send(entries.size()),
+                                dim == 4 && modulation == PCMB_QAM256 ? 4 : 1);
+                }
+            }
+}
+
 BOOST_AUTO_TEST_CASE(joint_decoding_equals_exhaustive_search)
 {
     check_all({{2, PCMB_QAM4},
@@ -185,6 +212,17 @@ BOOST_AUTO_TEST_CASE(joint_decoding_recovers_large_codewords)
             BOOST_TEST(rx.hard() == t.bits);
             BOOST_TEST(rx.status == PCMB_OK);
         }
+}
+
+// The first descent goes wrong early here, and only the scouts get out of that within the budget.
+BOOST_AUTO_TEST_CASE(the_default_budget_keeps_the_error_rate_of_large_joint_searches)
+{
+    const auto scheme = make_scheme(4, PCMB_QAM16);
+    trial t(scheme.get(), 160, 22, 4);
+    const auto bits = receiver(t.send(160)).hard();
+    const size_t errors = std::inner_product(bits.begin(), bits.end(), t.bits.begin(), size_t{0},
+                                             std::plus<>(), std::not_equal_to<>());
+    BOOST_TEST(errors <= bits.size() / 1000);
 }
 
 BOOST_AUTO_TEST_CASE(any_input_level_stays_exact)

@@ -29,6 +29,8 @@ void for_each_kernel(size_t matrices, size_t codewords, const std::function<void
         {{2, PCMB_QAM16, PCMB_CODE_LOADING}, 0},
         {{2, PCMB_QAM4}, 2},
         {{2, PCMB_QAM16}, 3},
+        {{6, PCMB_HEX4}, 0},
+        {{5, PCMB_QAM16, PCMB_CODE_ROTATION}, 0},
     };
     std::vector<int32_t> loading;
     for (size_t k = 0; k < matrices; k++) {
