@@ -6,162 +6,10 @@
  * top once. A sweep's top is all above its bottom. A search's is one symbol: its bits are then
  * settled first, and each subtree has just the radius that those bits need.
  */
-#include "detect/solvers.h"
-#include "detect/tree.h"
-
-#include <complex.h>
+#include "detect/arrange.h"
 
 /** Past 2 to these powers of bottoms, a search beats a sweep. */
 enum { SWEPT_HARD_BITS = 4, SWEPT_SOFT_BITS = 10, SWEPT_GOLDEN_BITS = MAX_SWEPT_BITS };
-
-/** A lattice in one column order. */
-typedef struct {
-    const lattice* problem;
-    bool uniform;            /**< all symbols have one grid */
-    int bottoms;             /**< how many a sweep visits; 0 to search */
-    int top_count;           /**< symbols whose LLRs one tree gives */
-    int axes;                /**< layers to a symbol */
-    int symbol[MAX_SYMBOLS]; /**< at each place, from the bottom, before sorting */
-    vi sorted[MAX_SYMBOLS];  /**< and after, in each lane */
-    int sorted_places;
-    search_tree tree;
-} arrangement;
-
-/** to += factor * from, for columns of complex values. */
-static void add_multiple(vf* to, const vf* from, int rows, pcmb_complex factor)
-{
-    for (int r = 0; r < rows; r += 2) {
-        to[r] += from[r] * crealf(factor) - from[r + 1] * cimagf(factor);
-        to[r + 1] += from[r + 1] * crealf(factor) + from[r] * cimagf(factor);
-    }
-}
-
-/** Writes [B | y] for unknowns that count along the grids from their origins. */
-static void fill(arrangement* a)
-{
-    const lattice* p = a->problem;
-    search_tree* tree = &a->tree;
-    memset(tree->R.values, 0, (size_t)tree->R.columns * tree->R.stride * sizeof(vf));
-    vf* offset = matrix_column(tree->R, tree->layers);
-    for (int place = 0; place < p->symbols; place++) {
-        const symbol_grid* grid = p->grid[a->symbol[place]];
-        const vf* from = p->basis + (ptrdiff_t)a->symbol[place] * p->rows;
-        const int layer = place * a->axes;
-        tree->last[layer] = grid->last;
-        tree->hex[layer] = grid->is_hex ? grid : NULL;
-        for (int r = 0; r < p->rows; r++)
-            matrix_column(tree->R, layer)[r] = from[r] * grid->spacing;
-        if (p->is_real) {
-            for (int r = 0; r < p->rows; r++)
-                offset[r] += from[r] * crealf(grid->origin);
-        } else {
-            tree->last[layer + 1] = grid->last_row;
-            tree->hex[layer + 1] = NULL;
-            add_multiple(matrix_column(tree->R, layer + 1), from, p->rows, grid->row_step);
-            add_multiple(offset, from, p->rows, grid->origin);
-        }
-    }
-    for (int t = p->targets - 1; t >= 0; t--)
-        for (int r = 0; r < p->rows; r++)
-            matrix_column(tree->R, tree->layers + t)[r] = p->y[t * p->rows + r] - offset[r];
-}
-
-/**
- * For unknowns of 0 or 1, (x - 1/2)^2 is constant. Adding it to the metric changes no result, but
- * lifts R's small entries as an MMSE filter would, so that weak channels prune far sooner.
- */
-static void regularise(search_tree* tree, int first_row, vf noise)
-{
-    vf energy = {0};
-    for (int l = 0; l < tree->layers; l++)
-        energy +=
-            column_product(matrix_column(tree->R, l), matrix_column(tree->R, l), 0, first_row);
-    const vf weight = vf_sqrt(vf_min(2 * noise, energy / (float)tree->layers));
-    for (int l = 0; l < tree->layers; l++) {
-        matrix_column(tree->R, l)[first_row + l] = weight;
-        for (int c = tree->layers; c < tree->R.columns; c++)
-            matrix_column(tree->R, c)[first_row + l] = weight / 2;
-    }
-}
-
-/** Brings the weakest remaining symbol to `place`, which leaves the strong ones for the top. */
-static void pivot(arrangement* a, int place)
-{
-    const lane_matrix R = a->tree.R;
-    const int layer = place * a->axes;
-    vf* here = matrix_column(R, layer);
-    vf least = column_product(here, here, layer, R.rows);
-    vi choice = vi_set(place);
-    for (int other = place + 1; other < a->sorted_places; other++) {
-        const vf* there = matrix_column(R, other * a->axes);
-        const vf energy = column_product(there, there, layer, R.rows);
-        choice = vi_select(vf_less(energy, least), vi_set(other), choice);
-        least = vf_min(energy, least);
-    }
-    for (int other = place + 1; other < a->sorted_places; other++) {
-        const vm chosen = vi_equal(choice, vi_set(other));
-        if (!vm_any(chosen))
-            continue;
-        vf* there = matrix_column(R, other * a->axes);
-        for (int axis = 0; axis < a->axes; axis++)
-            for (int i = axis * R.stride; i < axis * R.stride + R.rows; i++) {
-                const vf moved = here[i];
-                here[i] = vf_select(chosen, there[i], moved);
-                there[i] = vf_select(chosen, moved, there[i]);
-            }
-        const vi moved = a->sorted[place];
-        a->sorted[place] = vi_select(chosen, a->sorted[other], moved);
-        a->sorted[other] = vi_select(chosen, moved, a->sorted[other]);
-    }
-}
-
-static void fill_bottom(search_tree* tree)
-{
-    tree_bottom* bottom = &tree->bottom;
-    for (int l = 0; l < bottom_layers(bottom->form); l++) {
-        bottom->last[l] = tree->last[l];
-        bottom->inverse[l] = tree->inverse[l];
-        bottom->above[l] = matrix_column(tree->R, bottom_layers(bottom->form))[l];
-        for (int j = l; j < bottom_layers(bottom->form); j++)
-            bottom->R[l][j] = matrix_column(tree->R, j)[l];
-    }
-    bottom->hex = tree->hex[0];
-    pcmb_bottom_compile(bottom);
-}
-
-/** Builds the tree that has the symbols from `top` on above all others. */
-static void arrange(arrangement* a, const lane_block* block, int top, vf* workspace)
-{
-    const lattice* p = a->problem;
-    search_tree* tree = &a->tree;
-    for (int place = 0; place < p->symbols; place++) {
-        const int below_top = place < top ? place : place + a->top_count;
-        a->symbol[place] = below_top < p->symbols ? below_top : top + below_top - p->symbols;
-        a->sorted[place] = vi_set(a->symbol[place]);
-    }
-    /* Lanes can have their own orders only if that leaves their trees the same shape. */
-    const bool prunes = a->bottoms == 0 && a->uniform;
-    a->sorted_places = prunes && !p->is_golden ? p->symbols - a->top_count : 0;
-    const bool binary = prunes && p->grid[0]->last == 1 && p->grid[0]->last_row == 1;
-
-    /* An odd stride keeps the entries of a row out of each other's cache sets. */
-    const int rows = p->rows + (binary ? tree->layers : 0);
-    tree->R = (lane_matrix){workspace, rows, tree->layers + p->targets, rows | 1};
-    fill(a);
-    if (binary)
-        regularise(tree, p->rows, block_row(block, ROW_NOISE));
-    for (int layer = 0; layer < tree->layers; layer++) {
-        /* The added rows are alike but for their column, so each joins in when that is reached. */
-        tree->R.rows = p->rows + (binary ? layer : 0);
-        if (layer % a->axes == 0 && layer / a->axes + 1 < a->sorted_places)
-            pivot(a, layer / a->axes);
-        tree->R.rows += binary;
-        qr_step(tree->R, layer);
-        const vf diagonal = matrix_column(tree->R, layer)[layer];
-        tree->inverse[layer] = vf_select(vf_less(vf_set(0), diagonal), 1 / diagonal, vf_set(0));
-    }
-    fill_bottom(tree);
-}
 
 static int symbol_bits(const lattice* p, int symbol)
 {
@@ -282,14 +130,14 @@ void pcmb_search_lattice(const lane_block* block, const lattice* problem, vf* wo
     if (pcmb_search_poll(a.tree.control, a.bottoms * problem->targets)) {
         give_up(block, problem, answers);
     } else if (!block->job->soft) {
-        arrange(&a, block, 0, workspace);
+        pcmb_arrange(&a, 0, workspace);
         for (int t = 0; t < problem->targets; t++)
             decide(&a, t, answers);
     } else {
         for (int done = 0; done < problem->symbols; done += a.top_count) {
             const int last_top = problem->symbols - a.top_count;
             const int top = done < last_top ? done : last_top;
-            arrange(&a, block, top, workspace);
+            pcmb_arrange(&a, top, workspace);
             for (int t = 0; t < problem->targets; t++)
                 weigh(&a, t, top, answers);
         }

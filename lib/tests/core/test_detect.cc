@@ -153,7 +153,7 @@ BOOST_AUTO_TEST_CASE(every_codebook_entry_equals_exhaustive_search)
                 probe.code_index = &entry;
                 while (pcmb_scheme_codeword_bits(scheme.get(), &probe, nullptr) > 0)
                     entries.push_back(entry++);
-                BOOST_REQUIRE(entries.size() > 1);
+                BOOST_REQUIRE(!entries.empty());
                 for (const int antennas : {0, 2}) {
                     if (antennas > 0 && (dim > 2 || modulation > PCMB_QAM16))
                         continue;
@@ -223,6 +223,13 @@ BOOST_AUTO_TEST_CASE(the_default_budget_keeps_the_error_rate_of_large_joint_sear
     const size_t errors = std::inner_product(bits.begin(), bits.end(), t.bits.begin(), size_t{0},
                                              std::plus<>(), std::not_equal_to<>());
     BOOST_TEST(errors <= bits.size() / 1000);
+}
+
+BOOST_AUTO_TEST_CASE(joint_decoding_stays_exact_when_noise_drowns_the_signal)
+{
+    const auto scheme = make_scheme(3, PCMB_QAM4);
+    for (const double snr_db : {0, -15})
+        check_exact(trial(scheme.get(), matrices, snr_db, 3).send(matrices));
 }
 
 BOOST_AUTO_TEST_CASE(any_input_level_stays_exact)

@@ -286,6 +286,17 @@ BOOST_AUTO_TEST_CASE(large_joint_searches_have_a_budget_by_default)
     BOOST_TEST(rx.searches_cut() == 1U);
 }
 
+// Some 2^28 branches look alike here, unless the bounds of the unknowns are put to use.
+BOOST_AUTO_TEST_CASE(a_singular_channel_at_low_snr_leaves_the_exact_search_short)
+{
+    const auto scheme = make_scheme(4, PCMB_QAM4);
+    trial t(scheme.get(), 1, -20, 4);
+    std::fill(t.channels.begin(), t.channels.end(), 1);
+    receiver rx(t.send(16), with_budget(100000));
+    rx.hard();
+    BOOST_TEST(rx.searches_cut() == 0U);
+}
+
 // Without the stop, this would run for longer than any computer lasts.
 BOOST_AUTO_TEST_CASE(an_endless_search_stops_when_asked)
 {
