@@ -44,6 +44,13 @@ parameters:
     options: ['0', '-1']
     option_labels: [Default, No limit]
     hide: ${ 'none' if node_budget else 'part' }
+-   id: report
+    label: Signal Report
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
 
 inputs:
 -   label: bits
@@ -54,6 +61,10 @@ outputs:
 -   label: bits
     domain: stream
     dtype: byte
+-   id: report
+    domain: message
+    optional: true
+    hide: ${ not report }
 
 asserts:
 - ${ s.dim <= n_rx <= 16 }
@@ -69,6 +80,9 @@ templates:
         pcmb.ideal_link(
             ${s}, ${n_rx}, ${n_tx}, ${snr_db}, "${rate}", ${frame_bits}, ${seed},
             node_budget=${node_budget})
+        % if report():
+        self.${id}.report_signal()
+        % endif
     callbacks:
     - set_snr_db(${snr_db})
 
@@ -83,5 +97,8 @@ documentation: >-
 
     SNR: total transmit power over the noise power at one antenna. It can change while the flowgraph
     runs.
+
+
+    Signal Report: adds a port with a Signal Meter's reports on Y, for a Link Monitor.
 
 file_format: 1

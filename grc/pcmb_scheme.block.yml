@@ -29,7 +29,7 @@ parameters:
     dtype: enum
     default: 'True'
     options: ['True', 'False']
-    option_labels: [SVD, None (open loop)]
+    option_labels: [SVD, Open loop]
     hide: ${ 'all' if code in ('adaptive', 'loading') else 'none' }
 -   id: modes
     label: Precoded Modes

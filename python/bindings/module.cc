@@ -77,7 +77,12 @@ generator, g: a threaded code of your own: a D x D matrix, and the factor on wra
             "points", [](const scheme& s) { return complex_array(py::cast(s.points())); },
             "The constellation, indexed by label.")
         .def("noise", &scheme::noise, "snr_db"_a, "N0 for an SNR in dB.")
-        .def("__repr__", &describe);
+        .def("__repr__", &describe)
+        .def("__str__", [](const scheme& s) {
+            /* Short, since Companion prints it on the blocks. */
+            return py::str("D={} {} {}{}")
+                .format(s.dim(), s.modulation(), s.code(), s.beamform() ? "" : " open");
+        });
 }
 
 } // namespace

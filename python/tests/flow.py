@@ -77,12 +77,20 @@ def wait_until(condition):
         time.sleep(0.001)
 
 
+def limit_calls(chain, cut):
+    """Block by block, because GNU Radio 3.10.5 ignores the limit that start() is given."""
+    for link in chain:
+        for block in getattr(link, "stages", [link]):
+            block.set_max_noutput_items(cut)
+
+
 def run(chain, data, tags=(), cut=10_000_000):
     """Sends data through blocks in a row. No call of any block gets room for more than `cut`."""
     top = gr.top_block()
     source, sink = source_for(chain[0], data, tags), sink_for(chain[-1])
     top.connect(source, *chain, sink)
-    top.start(cut)
+    limit_calls([source, *chain], cut)
+    top.start()
     finish(top)
     return received(sink)
 

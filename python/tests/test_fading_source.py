@@ -119,9 +119,10 @@ def test_snr_changes_while_running_without_disturbing_the_draws(framed):
     frames = [tag(0, "frame", {})] if framed else []
     source, top = pcmb.fading_source(S, 3, 2, 0), gr.top_block()
     sink = sink_for(source)
-    top.connect(source_for(source, random_bits(80), frames, repeat=True),
-                blocks.throttle(gr.sizeof_char, 10_000), source, sink)
-    top.start(100)
+    throttle = blocks.throttle(gr.sizeof_char, 20_000)
+    throttle.set_max_noutput_items(100)
+    top.connect(source_for(source, random_bits(80), frames, repeat=True), throttle, source, sink)
+    top.start()
     for snr_db in (10, 20, 30):
         source.set_snr_db(snr_db)
         wait_until(lambda: last_noise() == pytest.approx(S.noise(snr_db)))

@@ -7,8 +7,8 @@ import sys
 import numpy as np
 import pmt
 import pytest
-from flow import (finish, gaussian, random_bits, received, run, sink_for, source_for, stages, tag,
-                  transmit_stages)
+from flow import (finish, gaussian, limit_calls, random_bits, received, run, sink_for, source_for,
+                  stages, tag, transmit_stages)
 from gnuradio import gr, pcmb
 
 ROOTS = np.array([1 + 5 ** 0.5, 1 - 5 ** 0.5]) / 2
@@ -71,7 +71,8 @@ def test_second_output_gives_the_decided_symbols(cut):
     tags = [pcmb.csi_tag(16 * at, gaussian(2, 2), 1e-6) for at in (0, 7)]
     top.connect(source_for(chain[0], bits, tags), *chain, decided)
     top.connect((chain[-1], 1), symbols)
-    top.start(cut)
+    limit_calls(chain, cut)
+    top.start()
     finish(top)
     assert np.array_equal(received(decided).data, bits)
     np.testing.assert_allclose(received(symbols).data, qam16(bits), atol=1e-6)
