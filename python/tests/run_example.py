@@ -10,15 +10,15 @@ import sys
 import threading
 import time
 
-from gnuradio import gr
+from gnuradio import gr, pcmb
 
 PATIENCE = 100
 
 
 def has_data(block):
-    if hasattr(block, "widget") and hasattr(block, "state"):
+    if type(block).__name__ == "link_monitor":
         return block.state.values.get("frames", 0) > 0
-    if hasattr(block, "reading") and "frames" in block.reading():
+    if isinstance(block, pcmb.ber_meter):
         return block.reading()["frames"] > 0
     if isinstance(block, gr.block):
         if block.input_signature().min_streams() > 0:
