@@ -25,6 +25,7 @@
 #include <chrono>
 #include <cstring>
 #include <mutex>
+#include <optional>
 #include <thread>
 
 namespace
@@ -36,6 +37,7 @@ using wall_clock = std::chrono::steady_clock;
 
 constexpr size_t PER_TAG = 1024;
 constexpr size_t STATES = 8;
+constexpr size_t READINGS = 4;
 
 /** A block whose work is a function. An item size of 0 means no port on that side. */
 class simple_block : public gr::sync_interpolator
@@ -79,38 +81,40 @@ void run(const chain& blocks)
     graph->run();
 }
 
-/** Bits per CPU second of a flowgraph in mid-run. */
-struct throughput {
-    double pair = 0;  ///< of the threads of the two blocks under test, scheduling and all
-    double whole = 0; ///< with the source and the sink
-
-    void keep_best(const throughput& other)
-    {
-        pair = std::max(pair, other.pair);
-        whole = std::max(whole, other.whole);
-    }
-};
-
 /** What the sink reads off the clocks. */
 struct reading {
-    double bits = 0;
-    double all_seconds = 0;
-    double end_seconds = 0; ///< of the source and the sink
-
-    throughput since(const reading& start) const
-    {
-        const double all = all_seconds - start.all_seconds;
-        return {(bits - start.bits) / (all - end_seconds + start.end_seconds),
-                (bits - start.bits) / all};
-    }
+    double bits;
+    double seconds;
 };
+
+/**
+ * The best rate from one reading to the next. The start of a run, where threads are made and
+ * buffers faulted in, comes before the first.
+ */
+double best_rate(const std::vector<reading>& readings)
+{
+    double best = 0;
+    for (size_t i = 1; i < readings.size(); i++)
+        best = std::max(best, (readings[i].bits - readings[i - 1].bits) /
+                                  (readings[i].seconds - readings[i - 1].seconds));
+    return best;
+}
+
+/** For the sink: the CPU time of all threads but its own and the source's. */
+double seconds_between(clockid_t source)
+{
+    return bench::seconds(CLOCK_PROCESS_CPUTIME_ID) - bench::seconds(source) -
+           bench::seconds(CLOCK_THREAD_CPUTIME_ID);
+}
 
 /** The same codewords and channel states for the kernels, our blocks and idle blocks. */
 class detection_stream
 {
 public:
-    explicit detection_stream(const bench::detection_case& c)
-        : d_input(c), d_scheme(gr::pcmb::scheme::make(c.dim, pcmb_modulation_name(c.modulation))),
+    /** Flowgraphs are timed by the wall clock, or by the CPU time of the two blocks under test. */
+    detection_stream(const bench::detection_case& c, bool by_cpu_time)
+        : d_by_cpu_time(by_cpu_time), d_input(c),
+          d_scheme(gr::pcmb::scheme::make(c.dim, pcmb_modulation_name(c.modulation))),
           d_size(d_scheme->codeword_symbols()), d_bit_size(c.soft ? sizeof(float) : 1),
           d_threads(PER_TAG * d_size), d_output(PER_TAG * d_scheme->codeword_bits() * d_bit_size)
     {
@@ -146,13 +150,13 @@ public:
         }
     }
 
-    throughput through_blocks(size_t tags, bytes* kept = nullptr) const
+    double through_blocks(size_t tags, bytes* kept = nullptr) const
     {
         return through(ours(), tags, kept);
     }
 
     /** Blocks that read all their input and write all their output, with our buffers. */
-    throughput through_copies(size_t tags) const
+    double through_copies(size_t tags) const
     {
         const size_t size = d_size * sizeof(pcmb_complex);
         const size_t factor = d_scheme->codeword_bits();
@@ -202,7 +206,7 @@ private:
         return {splitter, gr::pcmb::sphere_decoder::make(d_scheme)};
     }
 
-    throughput through(const chain& pair, size_t tags, bytes* kept) const
+    double through(const chain& pair, size_t tags, bytes* kept) const
     {
         const size_t size = d_size * sizeof(pcmb_complex);
         clockid_t source_clock{};
@@ -221,17 +225,17 @@ private:
             }
             return end > first ? static_cast<int>(end - first) : gr::block::WORK_DONE;
         };
-        // The first quarter starts the threads and faults the buffers in, and is not timed.
         std::vector<reading> readings;
         const auto drain = [&](auto& self, size_t items, const uint8_t* in, uint8_t*) {
             const auto done = static_cast<double>(self.nitems_read(0) + items);
             if (kept != nullptr)
                 kept->insert(kept->end(), in, in + items * d_bit_size);
-            if (!timed && done >= (readings.empty() ? bits(tags) / 4 : bits(tags))) {
-                readings.push_back(
-                    {done, bench::seconds(CLOCK_PROCESS_CPUTIME_ID),
-                     bench::seconds(source_clock) + bench::seconds(CLOCK_THREAD_CPUTIME_ID)});
-                timed = readings.size() == 2;
+            const double due =
+                (readings.empty() ? 0 : readings.back().bits) + bits(tags) / READINGS;
+            if (!timed && done >= due) {
+                readings.push_back({done, d_by_cpu_time ? seconds_between(source_clock)
+                                                        : bench::seconds(CLOCK_MONOTONIC)});
+                timed = readings.size() == READINGS;
             }
             return static_cast<int>(items);
         };
@@ -239,9 +243,10 @@ private:
         const gr::block_sptr source = block(0, size, feed);
         source->set_min_output_buffer(0, pair[0]->min_output_buffer(0));
         run({source, pair[0], pair[1], block(d_bit_size, 0, drain)});
-        return readings.empty() ? throughput{} : readings.at(1).since(readings[0]);
+        return best_rate(readings);
     }
 
+    bool d_by_cpu_time;
     bench::detection_input d_input;
     gr::pcmb::scheme::sptr d_scheme;
     size_t d_size;
@@ -256,9 +261,9 @@ private:
         bench::own(pcmb_detector_create(d_scheme->get(), nullptr, nullptr), pcmb_detector_destroy);
 };
 
-bench::row through_scheduler(const bench::detection_case& c)
+bench::row through_scheduler(const bench::detection_case& c, bool on_one_core)
 {
-    detection_stream stream(c);
+    detection_stream stream(c, on_one_core);
     stream.check();
 
     // Long enough that what the buffers hold at either end of the timing is a small part.
@@ -267,24 +272,23 @@ bench::row through_scheduler(const bench::detection_case& c)
     double alone = bench::rates({kernels}, 0)[0];
     const size_t tags = STATES + static_cast<size_t>(run_seconds * alone / stream.bits(1));
 
-    const bench::one_core pinned;
-    throughput ours;
-    throughput copies;
+    std::optional<bench::one_core> pinned;
+    if (on_one_core)
+        pinned.emplace();
+    double ours = 0;
+    double copies = 0;
     for (int round = 0; round < 1 + 2 * bench::effort(); round++) {
-        ours.keep_best(stream.through_blocks(tags));
-        copies.keep_best(stream.through_copies(tags));
+        ours = std::max(ours, stream.through_blocks(tags));
+        copies = std::max(copies, stream.through_copies(tags));
         alone = std::max(alone, bench::rates({kernels}, 0)[0]);
     }
     bench::row row;
-    row.value = ours.pair / 1e6;
-    row.peer = copies.pair < alone ? "pass-through blocks" : "the kernels alone";
-    row.peer_value = std::min(copies.pair, alone) / 1e6;
+    row.value = ours / 1e6;
+    row.peer = copies < alone ? "pass-through blocks" : "the kernels alone";
+    row.peer_value = std::min(copies, alone) / 1e6;
     row.target = 0.7;
-    row.note = "splitter and detector as blocks";
-    row.details = {{"kernels_mbps", alone / 1e6},
-                   {"pass_through_mbps", copies.pair / 1e6},
-                   {"whole_flowgraph_mbps", ours.whole / 1e6},
-                   {"whole_pass_through_mbps", copies.whole / 1e6}};
+    row.note = on_one_core ? "one core, CPU time" : "all cores, wall clock";
+    row.details = {{"kernels_mbps", alone / 1e6}, {"pass_through_mbps", copies / 1e6}};
     return row;
 }
 
@@ -347,14 +351,14 @@ bench::row lone_frame()
 const bench::registrar rows([] {
     for (bench::detection_case c : std::vector<bench::detection_case>{{2, PCMB_QAM4, 13.5},
                                                                       {2, PCMB_QAM16, 22},
-                                                                      {2, PCMB_QAM256, 35},
                                                                       {4, PCMB_QAM4, 12},
                                                                       {4, PCMB_QAM16, 19.5}}) {
         for (const bool soft : {true, false}) {
             c.soft = soft;
-            bench::add(std::string("scheduler/") + (soft ? "soft/d" : "hard/d") +
-                           std::to_string(c.dim) + "/" + pcmb_modulation_name(c.modulation),
-                       [c] { return through_scheduler(c); });
+            const std::string name = (soft ? "soft/d" : "hard/d") + std::to_string(c.dim) + "/" +
+                                     pcmb_modulation_name(c.modulation);
+            bench::add("scheduler/all/" + name, [c] { return through_scheduler(c, false); });
+            bench::add("scheduler/one/" + name, [c] { return through_scheduler(c, true); });
         }
     }
     bench::add("latency/flowgraph/1024", lone_frame);

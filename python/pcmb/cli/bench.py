@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
     machine = _catalogue.machine()
     show = functools.partial(print, file=sys.stderr if args.json else sys.stdout)
     width = max(map(len, [*chosen, _table.HEADINGS[0]]))
-    show(f"{machine['processor']}, {machine['isa']}, one core. A ratio above 1 beats the peer.")
+    show(f"{machine['processor']}, {machine['isa']}. A ratio above 1 beats the peer.")
     show(_table.line(_table.HEADINGS, width))
     results = []
     for name, benchmark in chosen.items():
