@@ -72,8 +72,9 @@ def follow_slider(window):
         drag(slider, share)
         wait_until(lambda: low < number(monitor.tiles["BER"]) < high
                    and len(monitor.against_snr.dots[0].data) >= count, f"a BER within {low, high}")
+        image = monitor.tiles["BER"].grab().toImage()
         seen.append({"snr_db": number(monitor.tiles["SNR"]), "ber": number(monitor.tiles["BER"]),
-                     "picture": hash(monitor.tiles["BER"].grab().toImage().bits().asstring(20_000))})
+                     "picture": hash(image.bits().asstring(image.sizeInBytes()))})
     wait_until(lambda: min(drawn(monitor).values()) > 1, "something in every plot")
     corner = monitor.mapToGlobal(monitor.rect().bottomRight())
     print(json.dumps({"seen": seen, "drawn": drawn(monitor), "corner": [corner.x(), corner.y()],

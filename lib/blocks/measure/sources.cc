@@ -154,8 +154,10 @@ private:
             end();
         double owed = d_per_second > 0 ? 1 : 0;
         for (clock::time_point last = clock::now(); d_running && d_left > 0;) {
-            for (; owed >= 1; owed--)
+            const int whole = static_cast<int>(owed);
+            for (int i = 0; i < whole; i++)
                 send();
+            owed -= whole;
             const double pace = d_per_second;
             d_changed.wait_for(lock, seconds(1 - owed < pace ? (1 - owed) / pace : 1));
             const clock::time_point now = clock::now();

@@ -1,6 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The link monitor as one block."""
-import numbers
 from typing import Any, Optional
 
 from gnuradio import gr
@@ -50,7 +49,7 @@ class link_monitor(gr.hier_block2):
             self.msg_connect(meter, "report", self.state.sink, "report")
 
     def set_snr_db(self, snr_db: Optional[float]) -> None:
-        if snr_db is not None and not isinstance(snr_db, numbers.Real):
+        if snr_db is not None and not hasattr(snr_db, "__float__"):
             raise ValueError(f"snr_db is {snr_db!r}, but must be a number of dB, or None")
         self.state.set_snr_db = None if snr_db is None else float(snr_db)
 

@@ -71,7 +71,7 @@ class SimulatedCurve:
                              values["beamform"], modes if len(modes) < values["dim"] else None)
 
     def _compute(self, setting: tuple[Any, ...], values: dict[str, Any]) -> None:
-        settings = {"node_budget": NODE_BUDGET, **self._settings}
+        settings: dict[str, Any] = {"node_budget": NODE_BUDGET, **self._settings}
         if values.get("rate", "none") != "none":
             settings.update(rate=values["rate"], frame_bits=values.get("frame_bits") or 1024)
         try:

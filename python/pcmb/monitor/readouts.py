@@ -154,7 +154,8 @@ def status_line(state: LinkState, note: str = "") -> str:
 
 def record(state: LinkState) -> dict[str, Any]:
     """One line of the log: every figure that is known, and each mode's gain."""
-    line = {"version": VERSION, "seconds": round(state.now, 3), "finished": state.finished}
+    line: dict[str, Any] = {"version": VERSION, "seconds": round(state.now, 3),
+                            "finished": state.finished}
     line.update({key: state.values[key] for key in SCALARS if key in state.values})
     if not (state.is_live or state.finished):
         line.update({key: math.nan for key in line if key.startswith("window_")},

@@ -57,7 +57,7 @@ class Constellations(QWidget):
         self._looks: list[tuple[float, Report]] = []
         self._widest = 10_000
         self._palettes = [palette(colour) for colour in style.SERIES]
-        self.setAttribute(Qt.WA_OpaquePaintEvent)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
     def refresh(self, state: LinkState) -> None:
         fresh = [(state.now, look) for look in state.looks if all(key in look for key in ROWS)]

@@ -56,7 +56,7 @@ class Dashboard(QWidget):
         self._was_shown = False
         self.refreshes = 0
         self.timer = QTimer(self)
-        self.timer.setTimerType(Qt.PreciseTimer)
+        self.timer.setTimerType(Qt.TimerType.PreciseTimer)
         self.timer.timeout.connect(self.refresh)
         self.timer.start(REFRESH_MS)
 

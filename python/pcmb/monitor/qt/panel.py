@@ -81,7 +81,7 @@ class Panel(QWidget):
             axis.setGrid(255)
             axis.setZValue(-1000)
             axis.setStyle(tickFont=style.font(11), hideOverlappingLabels=False)
-            axis.setCacheMode(QGraphicsItem.DeviceCoordinateCache)
+            axis.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         self.plot.getAxis("left").setWidth(40)
         self.plot.getAxis("bottom").setHeight(32)
         self._axes: dict[str, Any] = {}
@@ -116,5 +116,5 @@ class Panel(QWidget):
         return item
 
     def add_line(self, colour: str, dashed: bool = False) -> Any:
-        pen = pg.mkPen(colour, style=Qt.DashLine if dashed else Qt.SolidLine)
+        pen = pg.mkPen(colour, style=Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
         return self.add(Line(pen=pen, connect="finite", antialias=True))

@@ -14,14 +14,14 @@ SMALLEST_PIXELS = 8
 
 
 def draw_fitted(painter: QPainter, box: QRect, text: str, colour: str, pixels: int,
-                bold: bool = False, align: Qt.AlignmentFlag = Qt.AlignLeft) -> None:
+                bold: bool = False) -> None:
     """Draws plain text, in smaller type if that is what it takes to fit."""
     while (pixels > SMALLEST_PIXELS
            and QFontMetrics(style.font(pixels, bold)).horizontalAdvance(text) > box.width()):
         pixels -= 1
     painter.setFont(style.font(pixels, bold))
     painter.setPen(QColor(colour))
-    painter.drawText(box, int(align | Qt.AlignVCenter), text)
+    painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, text)
 
 
 class Tile(QWidget):
@@ -32,7 +32,7 @@ class Tile(QWidget):
         self._title = title
         self.readout = Readout(UNKNOWN)
         self.setFixedHeight(66)
-        self.setAttribute(Qt.WA_OpaquePaintEvent)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setAccessibleName(title)
 
     def show_readout(self, readout: Readout) -> None:

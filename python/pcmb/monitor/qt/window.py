@@ -50,7 +50,7 @@ class Window(QWidget):
         """The range grows to hold `value`. By default it has 200 steps, or whole ones for ints."""
         whole = all(isinstance(number, int) for number in (low, high, value))
         step = step or (1 if whole else (high - low) / STEPS)
-        slider = QSlider(Qt.Horizontal)
+        slider = QSlider(Qt.Orientation.Horizontal)
         slider.setAccessibleName(label)
         slider.setRange(round(min(low, value) / step), round(max(high, value) / step))
         slider.setValue(round(value / step))
