@@ -194,7 +194,6 @@ inputs:
 -   id: feedback_in
     domain: message
     optional: true
-    label: back
 
 outputs:
 -   label: rx
@@ -204,7 +203,6 @@ outputs:
 -   id: feedback_out
     domain: message
     optional: true
-    label: back
 
 asserts:
 - ${ 1 <= n_rx <= 16 }
@@ -262,8 +260,8 @@ documentation: >-
     What multipath and two real radios do to antenna samples, and the way back for their feedback.
 
 
-    tx and rx: one stream per antenna. back: wire the receiver's feedback to the input, and the
-    output to the transmitter; messages are delayed, and lost with a probability from 0 to 1.
+    tx and rx: one stream per antenna. Wire the receiver's feedback to feedback_in, and feedback_out
+    to the transmitter: messages are delayed, and lost with a probability from 0 to 1.
 
 
     Tags: none pass. rx_time marks the start and each overflow.
