@@ -4,7 +4,8 @@
     PYTHONPATH=build/python /usr/bin/python3 scripts/soak.py [MINUTES]
 
 It is throttled to leave the processor nearly idle. The exit status is 1 if a byte is lost or
-wrong, or if memory grows by over 2 MB after the first fifth of the run.
+wrong, or if memory grows by over 2 MB in the second half of the run. In the first, buffers
+grow to fit the longest burst.
 """
 import os
 import random
@@ -107,12 +108,12 @@ def main(minutes: float) -> int:
     soak.compare(0)
 
     sent, heard = soak.transmitter.totals(), soak.receiver.totals()
-    growth = max(memory[1:]) - memory[1]
+    growth = max(memory[4:]) - memory[4]
     is_whole = not soak.is_wrong and soak.bytes_right == soak.bytes_sent > 0
     print(f"{soak.bytes_right:,} of {soak.bytes_sent:,} bytes arrived"
           f"{'' if is_whole else ', NOT all of them right'}; {sent['bursts']:,} bursts, "
           f"{sent['repeats']:,} repeats, {heard['overflows']:,} overflows, {soak.changes:,} live "
-          f"changes; memory grew by {growth:.1f} MB")
+          f"changes; memory grew by {growth:.1f} MB in the second half")
     return 0 if is_whole and growth <= MOST_GROWTH_MB else 1
 
 

@@ -9,6 +9,7 @@ from .csi import ChannelState, channel_state, draw_channels  # noqa: F401
 from .files.channels import load_channels  # noqa: F401
 from .ideal_link import ideal_link  # noqa: F401
 from .modem import connect_antennas, receiver, transmitter  # noqa: F401
+from .monitor.block import link_monitor  # noqa: F401
 from .pcmb_python import *  # noqa: F401, F403
 from .recording_source import recording_source  # noqa: F401
 from .sample_recording import sample_recording  # noqa: F401
