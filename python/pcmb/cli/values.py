@@ -6,9 +6,10 @@ from argparse import ArgumentTypeError
 from decimal import Decimal
 from typing import Callable, Iterable, TypeVar
 
+from ..pcmb_python import MAX_ANTENNAS
+
 T = TypeVar("T")
 
-MAX_ANTENNAS = 16
 MAX_SNR_DB = 200
 MAX_SNR_POINTS = 1000
 RATES = ("none", "1/2", "2/3", "3/4", "4/5", "5/6", "7/8")

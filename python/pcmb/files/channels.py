@@ -8,11 +8,11 @@ from typing import IO, Iterator, Optional, Sequence, Union
 
 import numpy as np
 
+from ..pcmb_python import MAX_ANTENNAS
 from .arrays import format_of, read_array, size_text
 from .output import PathName
 from .table import MAX_BYTES, Table, read_table
 
-MAX_ANTENNAS = 16
 AXES_OPTION = "--channel-axes (axes= in Python)"
 ANTENNAS_OPTION = "--antennas RXxTX (antennas= in Python)"
 
