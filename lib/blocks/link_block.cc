@@ -80,6 +80,12 @@ bool link_block::start()
     /* A new run gets new buffers, and with them a new detail. unlock() keeps the old one. */
     if (d_last_run.lock() != detail()) {
         d_last_run = detail();
+        /* GNU Radio has just noted each buffer's size as its maximum. A maximum beats our minimum,
+         * so the next run would get the default size. A smaller one is the user's, and stays. */
+        for (int port = 0; port < detail()->noutputs(); port++) {
+            if (max_output_buffer(port) >= min_output_buffer(port))
+                set_max_output_buffer(port, -1);
+        }
         begin_stream();
     }
     return gr::block::start();

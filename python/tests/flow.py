@@ -88,8 +88,10 @@ def run(chain, data, tags=(), cut=10_000_000):
     """Sends data through blocks in a row. No call of any block gets room for more than `cut`."""
     top = gr.top_block()
     source, sink = source_for(chain[0], data, tags), sink_for(chain[-1])
-    top.connect(source, *chain, sink)
-    limit_calls([source, *chain], cut)
+    # A source with tags gives all its items in one call, or none.
+    slicer = blocks.copy(source.output_signature().sizeof_stream_item(0))
+    top.connect(source, slicer, *chain, sink)
+    limit_calls([slicer, *chain], cut)
     top.start()
     finish(top)
     return received(sink)

@@ -102,7 +102,7 @@ def test_decoder_resynchronises_after_junk_and_after_a_loss(cut, capfd):
     tags = moved(moved(tags, 3 * block, -20), 0, 333)
     result = run([pcmb.bicm_decoder(S, "1/2", FRAME)], llrs, tags, cut)
     assert np.array_equal(result.data, bits)
-    assert [frame.get("erased") for frame in result.values("frame")] == [None, None, 20] + 3 * [None]
+    assert [frame.get("erased", 0) for frame in result.values("frame")] == [0, 0, 20, 0, 0, 0]
     (message,) = log_lines(capfd)
     assert "resynchronised" in message
 
@@ -142,7 +142,7 @@ def test_frame_tags_on_the_encoders_input_set_length_and_rate():
             tag(270, "frame", {"bits": 30})]
     result = run(coded_stages(S, "1/2"), bits, tags)
     assert np.array_equal(result.data, bits)
-    assert [(frame["bits"], frame["rate"], frame.get("id")) for frame in result.values("frame")] == [
+    assert [(each["bits"], each["rate"], each.get("id")) for each in result.values("frame")] == [
         (70, "1/2", None), (200, "7/8", 9), (30, "1/2", None), (200, "1/2", None)]
 
 

@@ -3,7 +3,6 @@
 
 Whatever mentions a radio is compiled but never run, because making a device searches the network.
 """
-import os
 import re
 import subprocess
 import sys
@@ -13,13 +12,15 @@ import numpy as np
 import pytest
 import yaml
 from gnuradio import gr
+from screen import display  # noqa: F401
 
 SOURCE = Path(__file__).resolve().parents[2]
 DEFINITIONS = {path.name.removesuffix(".block.yml"): yaml.safe_load(path.read_text())
                for path in sorted(SOURCE.glob("grc/*.block.yml"))}
-EXAMPLES = [path.relative_to(SOURCE / "examples") for path in sorted(SOURCE.glob("examples/**/*.grc"))]
+FOLDER = SOURCE / "examples"
+EXAMPLES = [path.relative_to(FOLDER) for path in sorted(FOLDER.glob("**/*.grc"))]
 RADIO = re.compile("uhd|soapy", re.IGNORECASE)
-SIMULATIONS = [path for path in EXAMPLES if not RADIO.search((SOURCE / "examples" / path).read_text())]
+SIMULATIONS = [path for path in EXAMPLES if not RADIO.search((FOLDER / path).read_text())]
 
 
 def execute(installed, *command, **settings):
@@ -86,8 +87,7 @@ def compiled(installed, companion):
     graph = new_graph(companion, "every_block")
     made = []
     for key, definition in DEFINITIONS.items():
-        files = {parameter["id"]: folder / "channel.npy" for parameter in
-                 definition.get("parameters", []) if parameter.get("dtype") == "file_open"}
+        files = {"replay_file": folder / "channel.npy"} if key == "pcmb_fading_source" else {}
         made += [add(graph, key, **files, **variant) for variant in variants(definition)]
     graph.rewrite()
     for block in made:
@@ -104,7 +104,7 @@ def compiled(installed, companion):
 
 
 def program_of(example, folder):
-    options = yaml.safe_load((SOURCE / "examples" / example).read_text())["options"]
+    options = yaml.safe_load((FOLDER / example).read_text())["options"]
     return folder / f"{options['parameters']['id']}.py"
 
 
@@ -119,7 +119,7 @@ def test_every_block_is_made_and_has_the_ports_that_it_declares(installed, compi
 @pytest.mark.parametrize("example", EXAMPLES, ids=str)
 def test_example_compiles_and_shows_no_red_block(example, compiled, companion):
     compile(program_of(example, compiled).read_text(), str(example), "exec")
-    graph = companion.make_flow_graph(str(SOURCE / "examples" / example))
+    graph = companion.make_flow_graph(str(FOLDER / example))
     graph.rewrite()
     graph.validate()
     assert not graph.get_error_messages()
@@ -127,11 +127,11 @@ def test_example_compiles_and_shows_no_red_block(example, compiled, companion):
 
 
 @pytest.mark.parametrize("example", SIMULATIONS, ids=str)
-def test_example_moves_data_and_exits_cleanly(example, installed, compiled):
+def test_example_moves_data_and_exits_cleanly(example, installed, compiled, display):  # noqa: F811
     program = program_of(example, compiled)
     assert not RADIO.search(program.read_text().replace(str(compiled), ""))
-    done = execute(installed, "xvfb-run", "-a", sys.executable, Path(__file__).parent / "run_example.py",
-                   program, XDG_RUNTIME_DIR=os.fspath(compiled))
+    driver = Path(__file__).with_name("run_example.py")
+    done = execute(installed, sys.executable, driver, program, **display)
     assert "data flowed" in done.stdout
     assert not re.search(":(warning|error):", done.stdout + done.stderr)
 

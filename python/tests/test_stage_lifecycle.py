@@ -71,7 +71,7 @@ def test_flowgraph_stops_in_the_middle_of_an_endless_search(joint):
     assert detector.searches_cut() == 0
 
 
-def test_second_run_drops_what_the_first_left_half_done():
+def test_second_run_drops_what_the_first_left_half_done(capfd):
     s, bits = pcmb.scheme(), random_bits(300_000)
     link, top = pcmb.ideal_link(s, 3, 3, 40, "2/3", 100_000), gr.top_block()
     source, head, sink = source_for(link, bits), blocks.head(1, 10), sink_for(link)
@@ -85,6 +85,7 @@ def test_second_run_drops_what_the_first_left_half_done():
     top.start()
     finish(top)
     assert np.array_equal(sink.data(), bits[::-1])
+    assert not log_lines(capfd)
 
 
 def resident_megabytes():

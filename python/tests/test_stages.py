@@ -82,7 +82,7 @@ def test_second_output_gives_the_decided_symbols(cut):
 @pytest.mark.parametrize("dim, modulation, soft, joint", [
     (2, "qam16", True, False), (2, "qam64", False, False), (4, "qam4", True, False),
     (3, "hex4", True, False), (2, "qam4", True, True)])
-def test_output_is_the_same_for_any_tagging_and_any_cut_of_the_buffers(dim, modulation, soft, joint):
+def test_output_is_the_same_for_any_tagging_and_any_buffer_cut(dim, modulation, soft, joint):
     s, count, K = pcmb.scheme(dim, modulation), 75, 7
     H, bits = gaussian(K, dim + 1, dim), random_bits(s.codeword_bits * count)
     one_tag = [pcmb.csi_tag(0, H, 0.2)]
