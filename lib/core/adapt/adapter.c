@@ -108,8 +108,8 @@ static pcmb_status choose(pcmb_adapter* adapter, bool coded, pcmb_csi* csi, pcmb
         return PCMB_ERROR_MEMORY;
     int32_t* choice = adapter->choice.data;
     if (scheme->code == PCMB_CODE_ADAPTIVE) {
-        pcmb_codebook_choose(pcmb_codebook_find(streams, modulation, error), coded, csi->gains,
-                             csi->count, dim, streams, choice);
+        pcmb_codebook_choose(pcmb_codebook_find(streams, modulation, error), coded, csi, dim,
+                             streams, choice);
         csi->code_index = choice;
         return PCMB_OK;
     }
@@ -126,9 +126,7 @@ static pcmb_status choose(pcmb_adapter* adapter, bool coded, pcmb_csi* csi, pcmb
 static pcmb_status scale_columns(pcmb_adapter* adapter, pcmb_csi* csi, pcmb_error* error)
 {
     const int dim = adapter->scheme.dim;
-    pcmb_status status = pcmb_check_noise(csi, error);
-    if (status == PCMB_OK)
-        status = reserve_precoders(adapter, csi, error);
+    const pcmb_status status = reserve_precoders(adapter, csi, error);
     if (status != PCMB_OK)
         return status;
     const pcmb_complex* from = csi->F;
@@ -147,7 +145,8 @@ static pcmb_status scale_columns(pcmb_adapter* adapter, pcmb_csi* csi, pcmb_erro
 static pcmb_status complete(pcmb_adapter* adapter, bool coded, pcmb_csi* csi, pcmb_error* error)
 {
     const pcmb_scheme* scheme = &adapter->scheme;
-    if (pcmb_check_count(csi, error) != PCMB_OK || !pcmb_scheme_codeword_bits(scheme, csi, error))
+    if (pcmb_check_count(csi, error) != PCMB_OK || pcmb_check_noise(csi, error) != PCMB_OK ||
+        !pcmb_scheme_codeword_bits(scheme, csi, error))
         return PCMB_ERROR_ARGUMENT;
     pcmb_status status = PCMB_OK;
     if ((csi->H || csi->H_tx) && !(csi->gains && csi->F))

@@ -3,9 +3,9 @@
 #ifndef PCMB_ADAPT_CODEBOOK_H
 #define PCMB_ADAPT_CODEBOOK_H
 
-#include <pcmb/modulation.h>
+#include <pcmb/csi.h>
 
-enum { CODEBOOK_MAX_STREAMS = 4, CODEBOOK_QAMS = PCMB_QAM256 };
+enum { CODEBOOK_MAX_STREAMS = 4, CODEBOOK_LEVELS = 4 };
 
 typedef struct {
     uint8_t bits[CODEBOOK_MAX_STREAMS]; /**< of each element; the unused ones come last */
@@ -14,25 +14,29 @@ typedef struct {
 } codebook_entry;
 
 /**
- * The entries are part of the transmitted format. The maps are not: only the end that chooses reads
- * them. A map has an axis for each mode but the first, on which the ratio of that mode's gain to
- * the gain before it is cut into `steps` equal parts from 0 to 1.
+ * What to send on channels of one shape. First comes the SNR that the shape needs for an uncoded
+ * BER of 1%, in eighths of an octave. Then come the entries for CODEBOOK_LEVELS rising SNRs around
+ * that: for the uncoded link from one level below, and for the coded link from two below.
+ */
+typedef uint8_t codebook_cell[1 + 2 * CODEBOOK_LEVELS];
+
+/**
+ * The entries are part of the transmitted format. The map is not: only the end that chooses reads
+ * it. It has an axis for each mode but the first, on which the ratio of that mode's gain to the
+ * gain before it is cut into `steps` equal parts from 0 to 1.
  */
 typedef struct {
     const codebook_entry* entries;
     int size;
-    int steps;
-    const uint8_t* map[2]; /**< for the uncoded and the coded link */
+    int steps[CODEBOOK_MAX_STREAMS - 1];
+    const codebook_cell* map;
 } codebook;
-
-/** By streams, from 2, and by QAM. scripts/codebooks writes them. */
-extern const codebook pcmb_codebooks[CODEBOOK_MAX_STREAMS - 1][CODEBOOK_QAMS];
 
 /** NULL, with the cause, where there is none. */
 const codebook* pcmb_codebook_find(int streams, pcmb_modulation modulation, pcmb_error* error);
 
-/** @param gains  [count][dim], of which the first `streams` count */
-void pcmb_codebook_choose(const codebook* book, bool coded, const float* gains, size_t count,
-                          int dim, int streams, int32_t* indices);
+/** @param csi  has `gains` for `dim` modes, of which the first `streams` count, and `noise` */
+void pcmb_codebook_choose(const codebook* book, bool coded, const pcmb_csi* csi, int dim,
+                          int streams, int32_t* indices);
 
 #endif

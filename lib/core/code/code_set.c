@@ -35,9 +35,17 @@ static size_t number_codes(code_set* set, const pcmb_csi* csi, size_t count)
     uint64_t* keys = set->keys.data;
     uint16_t* index = set->index.data;
     size_t distinct = 0;
+    /* A codebook has many entries, so each index remembers its number, plus 1, and no search is
+     * run. */
+    uint16_t numbers[UINT8_MAX + 1] = {0};
     for (size_t k = 0; k < count; k++) {
         const uint64_t key = pcmb_override_key(&set->scheme, csi, k);
         size_t i = 0;
+        if (csi->code_index) {
+            uint16_t* number = &numbers[csi->code_index[k]];
+            *number = *number != 0 ? *number : (uint16_t)(distinct + 1);
+            i = *number - 1U;
+        }
         while (i < distinct && keys[i] != key)
             i++;
         if (i == distinct)
