@@ -102,7 +102,9 @@ void add_main_rows(const listed& entry, bool soft)
     bench::add("ofdm/" + name_of(c), [=] {
         detection_case rotating = c;
         rotating.matrices = 52;
-        bench::row row = against_ours(rotating, c, "one channel", "52 channels in rotation");
+        detection_case steady = c;
+        steady.codewords = rotating.codewords = 4 * rotating.matrices;
+        bench::row row = against_ours(rotating, steady, "one channel", "52 channels in rotation");
         row.target = 0.7;
         return row;
     });

@@ -17,6 +17,7 @@ struct detection_case {
     bool soft = false;
     bool joint = false;   ///< open loop, into the joint decoder
     size_t matrices = 1;  ///< in each channel state
+    size_t codewords = 0; ///< under each state, and so in each call; 0 for the usual number
     double spread_db = 0; ///< the condition number of every channel; 0 leaves them Rayleigh
 
     /** May set a state's overrides from its gains. What it points to must outlive the input. */

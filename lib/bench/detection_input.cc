@@ -63,11 +63,20 @@ cvec encode(const pcmb_scheme* scheme, const pcmb_csi& csi, const uint8_t* bits,
     return Z;
 }
 
+size_t codewords_in_state(const detection_case& c)
+{
+    if (c.codewords > 0)
+        return c.codewords;
+    // A frame of four OFDM symbols; or whole vectors, also where D does not divide the threads.
+    return c.matrices > 1 ? 4 * c.matrices
+                          : (detection_input::THREADS_PER_CHANNEL / c.dim + 15) / 16 * 16;
+}
+
 } // namespace
 
 detection_input::detection_input(const detection_case& c)
     : settings(c), scheme(scheme_of(c)), noise(pcmb_scheme_noise(scheme.get(), c.snr_db)),
-      codewords(c.matrices > 1 ? 4 * c.matrices : (THREADS_PER_CHANNEL / c.dim + 15) / 16 * 16),
+      codewords(codewords_in_state(c)),
       state_bits(codewords * pcmb_scheme_codeword_bits(scheme.get(), nullptr, nullptr))
 {
     std::vector<uint8_t> sent;
@@ -96,7 +105,7 @@ detection_input::detection_input(const detection_case& c)
     const bool enumerated = !c.joint && pcmb_scheme_is_real(scheme.get()) &&
                             c.dim * pcmb_modulation_bits(c.modulation) <= 16 && c.dim <= 4;
     timed_states =
-        enumerated ? std::min<size_t>(states.size(), c.matrices > 1 ? 3 : 32) : states.size();
+        enumerated ? std::min<size_t>(states.size(), codewords > 32 ? 3 : 32) : states.size();
 }
 
 void detection_input::add_state(std::vector<uint8_t>& sent)

@@ -19,20 +19,27 @@ enum { MAX_CODEWORD_BITS = MAX_SYMBOLS * PCMB_MAX_SYMBOL_BITS };
 
 typedef struct {
     const detect_job* job;
-    size_t first; /**< within the job */
+    size_t first;            /**< the first lane's codeword, unless there are `members` */
+    const uint32_t* members; /**< if not NULL, each lane's codeword less `first` */
     int count;
     const float* table; /**< at the first lane's matrix */
     size_t stride;      /**< of the table's rows */
 } lane_block;
 
-/** Takes the job's next codewords, and moves the class's table past them. */
-SIMD_INLINE lane_block block_take(const detect_job* job, size_t first)
+/** Takes the next codewords of a job of which `done` are, and moves its table and lap past them. */
+SIMD_INLINE lane_block block_take(detect_job* job, size_t done)
 {
     lane_table* table = &job->kind->table;
-    const size_t count = job->count - first < LANES ? job->count - first : LANES;
-    const lane_block block = {job, first, (int)count, lane_table_row(table, 0) + table->position,
-                              table->stride};
-    table->position = lane_table_after(table, table->position, count);
+    const size_t position = table->position;
+    const size_t count = job->count - done < LANES ? job->count - done : LANES;
+    lane_block block = {job,          done, NULL, (int)count, lane_table_row(table, 0) + position,
+                        table->stride};
+    table->position = lane_table_after(table, position, count);
+    if (job->is_dealt) {
+        block.first = job->lap;
+        block.members = job->kind->members + position;
+        job->lap += block.members[count] - job->kind->members[table->position];
+    }
     return block;
 }
 
@@ -57,20 +64,22 @@ SIMD_INLINE vc untwist(vc value, pcmb_complex twist)
 /** Whether the block fills the lanes with codewords that lie one after another. */
 SIMD_INLINE bool block_is_dense(const lane_block* block)
 {
-    return block->count == LANES && !block->job->picks;
+    return block->count == LANES && !block->members;
 }
 
 /** Each lane's codeword. Lanes past the block's end repeat its last. */
-SIMD_INLINE const size_t* block_picks(const lane_block* block, size_t* room)
+SIMD_INLINE const size_t* block_picks(const lane_block* block, size_t* picks)
 {
-    const size_t* picks = block->job->picks;
-    if (picks && block->count == LANES)
-        return picks + block->first;
-    for (int lane = 0; lane < LANES; lane++) {
-        const size_t index = block->first + (lane < block->count ? lane : block->count - 1);
-        room[lane] = picks ? picks[index] : index;
+    vi steps = vi_lane_numbers();
+    int32_t last = block->count - 1;
+    if (block->members) {
+        steps = (vi)vf_load(block->members);
+        last = (int32_t)block->members[last];
     }
-    return room;
+    steps = vi_select(vi_less(steps, vi_set(last)), steps, vi_set(last));
+    for (int lane = 0; lane < LANES; lane++)
+        picks[lane] = block->first + (uint32_t)steps[lane];
+    return picks;
 }
 
 /**

@@ -11,7 +11,7 @@
 /** Beyond any LLR that NOISE_FLOOR allows a signal, and safe to sum or square. */
 #define LARGEST_LLR 1e14F
 
-enum { PICKS_AT_ONCE = 256, NODES_PER_POLL = 1 << 14 };
+enum { NODES_PER_POLL = 1 << 14 };
 
 pcmb_status pcmb_engine_init(detect_engine* engine, const pcmb_scheme* scheme,
                              const pcmb_detector_config* config, int32_t default_budget,
@@ -123,28 +123,34 @@ static pcmb_status add_class(detect_engine* engine, const code_shape* shape, pcm
     return PCMB_OK;
 }
 
-static void list_members(detect_engine* engine)
+static pcmb_status list_members(detect_engine* engine, pcmb_error* error)
 {
-    uint16_t* members = engine->members.data;
     if (engine->class_count == 1) {
-        for (size_t k = 0; k < engine->count; k++)
-            members[k] = (uint16_t)k;
-        engine->classes->members = members;
         engine->classes->count = engine->count;
-        return;
+        return PCMB_OK;
     }
+    const size_t room = engine->count + (size_t)engine->class_count * SIMD_MAX_LANES;
+    if (pcmb_buffer_reserve(&engine->members, room * sizeof(uint32_t), error) < 0)
+        return PCMB_ERROR_MEMORY;
     const uint16_t* class_of_code = engine->class_of_code.data;
     for (size_t k = 0; k < engine->count; k++)
         engine->classes[class_of_code[code_set_index(&engine->codes, k)]].count++;
+    uint32_t* members = engine->members.data;
     for (int c = 0; c < engine->class_count; c++) {
         engine->classes[c].members = members;
-        members += engine->classes[c].count;
+        members += engine->classes[c].count + SIMD_MAX_LANES;
         engine->classes[c].count = 0;
     }
     for (size_t k = 0; k < engine->count; k++) {
         shape_class* kind = &engine->classes[class_of_code[code_set_index(&engine->codes, k)]];
-        kind->members[kind->count++] = (uint16_t)k;
+        kind->members[kind->count++] = (uint32_t)k;
     }
+    for (int c = 0; c < engine->class_count; c++) {
+        const shape_class* kind = &engine->classes[c];
+        for (size_t i = 0; i < SIMD_MAX_LANES; i++)
+            kind->members[kind->count + i] = kind->members[i] + (uint32_t)engine->count;
+    }
+    return PCMB_OK;
 }
 
 pcmb_status pcmb_engine_classify(detect_engine* engine, const pcmb_csi* csi, pcmb_error* error)
@@ -155,8 +161,6 @@ pcmb_status pcmb_engine_classify(detect_engine* engine, const pcmb_csi* csi, pcm
     pcmb_status status = pcmb_code_set_update(codes, csi, error);
     if (status >= 0)
         status = pcmb_check_noise(csi, error);
-    if (status >= 0)
-        status = pcmb_buffer_reserve(&engine->members, csi->count * sizeof(uint16_t), error);
     if (status >= 0)
         status =
             pcmb_buffer_reserve(&engine->class_of_code, codes->distinct * sizeof(uint16_t), error);
@@ -175,8 +179,7 @@ pcmb_status pcmb_engine_classify(detect_engine* engine, const pcmb_csi* csi, pcm
     }
     engine->count = csi->count;
     engine->position = 0;
-    list_members(engine);
-    return PCMB_OK;
+    return list_members(engine, error);
 }
 
 pcmb_status pcmb_engine_start(detect_engine* engine, const pcmb_csi* csi, bool singular,
@@ -200,30 +203,36 @@ bool pcmb_search_poll(search_control* control, int nodes)
     return control->stopped;
 }
 
-/** Runs the kernel on those of the job's codewords that belong to its class. */
-static bool run_members(detect_job job)
+/** How many of a class's matrices come before matrix k. */
+static size_t members_before(const shape_class* kind, size_t k)
 {
-    const detect_engine* engine = job.engine;
-    const shape_class* kind = job.kind;
-    const size_t total = job.count;
-    size_t picks[PICKS_AT_ONCE];
-    job.picks = picks;
+    size_t low = 0;
+    for (size_t high = kind->count; low < high;) {
+        const size_t middle = (low + high) / 2;
+        if (kind->members[middle] < k)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
 
-    /* Matrix k next serves codeword k + lap, in arithmetic that wraps. */
-    size_t next = kind->table.position;
-    size_t lap = (kind->members[next] < engine->position ? engine->count : 0) - engine->position;
+/** Runs each class's kernel on its share of the job's codewords. */
+static bool deal(detect_job job)
+{
+    detect_engine* engine = job.engine;
+    const size_t start = engine->position;
+    const size_t laps = (start + job.count) / engine->count;
+    engine->position = (start + job.count) % engine->count;
+    job.is_dealt = true;
     bool not_finite = false;
-    do {
-        job.count = 0;
-        while (job.count < PICKS_AT_ONCE && kind->members[next] + lap < total) {
-            picks[job.count++] = kind->members[next] + lap;
-            if (++next == kind->count) {
-                next = 0;
-                lap += engine->count;
-            }
-        }
-        not_finite |= kind->kernel(&job);
-    } while (job.count == PICKS_AT_ONCE);
+    for (int c = 0; c < engine->class_count; c++) {
+        job.kind = &engine->classes[c];
+        const size_t served = members_before(job.kind, start);
+        job.count = laps * job.kind->count + members_before(job.kind, engine->position) - served;
+        job.lap = (served == job.kind->count ? engine->count : 0) - start;
+        not_finite |= job.kind->kernel(&job);
+    }
     return not_finite;
 }
 
@@ -238,15 +247,8 @@ pcmb_status pcmb_engine_run(detect_engine* engine, const pcmb_complex* values, s
     }
     const uint64_t cut_before = engine->control.cut;
     engine->control.stopped = false;
-    detect_job job = {engine, engine->classes, (const float*)values, out, NULL, count, soft};
-    bool not_finite = false;
-    if (engine->class_count == 1) {
-        not_finite = job.kind->kernel(&job);
-    } else {
-        for (int c = 0; c < engine->class_count; c++, job.kind++)
-            not_finite |= run_members(job);
-        engine->position = (engine->position + count) % engine->count;
-    }
+    detect_job job = {engine, engine->classes, (const float*)values, out, false, 0, count, soft};
+    const bool not_finite = engine->class_count == 1 ? job.kind->kernel(&job) : deal(job);
     if (not_finite)
         return PCMB_WARN_NOT_FINITE;
     return engine->control.cut == cut_before ? PCMB_OK : PCMB_WARN_BUDGET;

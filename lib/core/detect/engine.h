@@ -54,7 +54,7 @@ typedef struct {
 typedef struct detect_job detect_job;
 
 /** @return whether any value was not finite */
-typedef bool detect_kernel(const detect_job* job);
+typedef bool detect_kernel(detect_job* job);
 
 typedef struct {
     detect_kernel* kernel;
@@ -63,7 +63,10 @@ typedef struct {
     uint8_t bits[PCMB_MAX_DIM];      /**< of each element */
     uint8_t first_bit[PCMB_MAX_DIM]; /**< of each element, within its thread */
     size_t count;
-    uint16_t* members; /**< which `count` matrices belong to it, rising */
+
+    /** With several classes: its `count` matrices, rising, and a vector's worth more, K further on
+     * each lap. */
+    uint32_t* members;
     lane_table table;
 
     /* For the thread detector only. */
@@ -92,7 +95,8 @@ struct detect_job {
     shape_class* kind;
     const float* values;
     void* out;
-    const size_t* picks; /**< which codewords of `values` and `out`; NULL for the first `count` */
+    bool is_dealt; /**< the class's codewords lie among others */
+    size_t lap;    /**< if so, member k next serves codeword k + lap, in arithmetic that wraps */
     size_t count;
     bool soft;
 };
@@ -110,7 +114,7 @@ struct detect_engine {
     search_control control;
     void* workspace; /**< the kernel's, for searches */
     code_set codes;
-    pcmb_buffer members;                /**< uint16_t[K], class after class */
+    pcmb_buffer members;                /**< class after class */
     pcmb_buffer class_of_code;          /**< uint16_t[codes.distinct] */
     symbol_grid* grids[PCMB_HEX64 + 1]; /**< by modulation, made on first use */
 };

@@ -67,12 +67,16 @@ KERNELS(1)
 KERNELS(2)
 KERNELS(3)
 KERNELS(4)
-KERNEL(two_all_1, 2, 0x11, false)
-KERNEL(two_all_2, 2, 0x22, false)
-KERNEL(three_all_1, 3, 0x111, false)
-KERNEL(three_all_2, 3, 0x222, false)
-KERNEL(four_all_1, 4, 0x1111, false)
-KERNEL(four_all_2, 4, 0x2222, false)
+
+/* The QAMs with short loops, and the other ways in which a codebook shares out few bits. */
+#define FIXED_SHAPES(X)                                                                            \
+    X(2, 11)                                                                                       \
+    X(2, 22) X(2, 13) X(2, 31) X(3, 111) X(3, 222) X(3, 112) X(3, 211) X(4, 1111) X(4, 2222)
+#define FIXED_KERNEL(size, bits) KERNEL(fixed_##bits, size, 0x##bits, false)
+#define FIXED_CASE(size, bits)                                                                     \
+    case 0x##bits:                                                                                 \
+        return fixed_##bits;
+FIXED_SHAPES(FIXED_KERNEL)
 
 static kernel* choose(int layers, bool is_real, const uint8_t* bits)
 {
@@ -80,16 +84,14 @@ static kernel* choose(int layers, bool is_real, const uint8_t* bits)
                                                   {two_1, two_2, two_3, two_4},
                                                   {three_1, three_2, three_3, three_4},
                                                   {four_1, four_2, four_3, four_4}};
-    static kernel* const small[][2] = {
-        {two_all_1, two_all_2}, {three_all_1, three_all_2}, {four_all_1, four_all_2}};
     static kernel* const two_symbols[] = {complex_1, complex_2, complex_3, complex_4};
-    const int sliced = bits[0] - 1;
     if (!is_real && layers == N)
-        return two_symbols[sliced];
-    if (layers > 1 && bits[0] <= 2 && bits[1] == bits[0] && bits[layers - 2] == bits[0] &&
-        bits[layers - 1] == bits[0])
-        return small[layers - 2][sliced];
-    return any[layers - 1][sliced];
+        return two_symbols[bits[0] - 1];
+    switch (bits[3] << 12 | bits[2] << 8 | bits[1] << 4 | bits[0]) {
+        FIXED_SHAPES(FIXED_CASE)
+    default:
+        return any[layers - 1][bits[0] - 1];
+    }
 }
 
 void pcmb_enumerate(const lane_block* block, const mode_group* group, const vf* y, vf* answers)

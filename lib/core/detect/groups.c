@@ -5,7 +5,7 @@
 #include "detect/kernels.h"
 
 /** Past 2 to this power of candidates, a pruned search finds the best one sooner. */
-enum { ENUMERATED_HARD_BITS = 7 };
+enum { ENUMERATED_HARD_BITS = 6 };
 
 static void collect(const shape_class* kind, int dim, int first_mode, mode_group* group)
 {

@@ -63,7 +63,7 @@ bool SIMD_NAME(pcmb_prepare_joint)(const detect_engine* engine, shape_class* kin
     bool singular = false;
     for (size_t first = 0; first < kind->count; first += LANES) {
         size_t picks[LANES];
-        class_picks(kind, first, picks);
+        class_picks(engine, kind, first, picks);
         lanes_gather((const float*)channels, picks, floats, rows);
         for (int i = 0; i < floats; i++) {
             const int by_column = (i / 2 % dim * n_rx + i / 2 / dim) * 2 + i % 2;
@@ -142,7 +142,7 @@ static void describe(const detect_job* job, lattice* problem)
                          scheme->place[0] / 2 != scheme->place[1] / 2;
 }
 
-bool SIMD_NAME(pcmb_detect_joint)(const detect_job* job)
+bool SIMD_NAME(pcmb_detect_joint)(detect_job* job)
 {
     const int dim = job->engine->codes.scheme.dim;
     const int n_rx = job->engine->value_rows;

@@ -105,7 +105,7 @@ SIMD_INLINE bool prepare(const detect_engine* engine, shape_class* kind, int dim
     for (lanes.first = 0; lanes.first < kind->count; lanes.first += LANES) {
         lanes.table = lane_table_row(&kind->table, 0) + lanes.first;
         size_t picks[LANES];
-        class_picks(kind, lanes.first, picks);
+        class_picks(engine, kind, lanes.first, picks);
         if (dim == 2 && engine->class_count == 1 && lanes.first + LANES <= kind->count) {
             vf spare[PCMB_MAX_DIM];
             lanes_load(gains + lanes.first * dim, LANES, dim, lanes.gains, spare);

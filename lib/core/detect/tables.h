@@ -18,15 +18,13 @@ SIMD_INLINE void table_set_noise(const lane_table* table, size_t first, float no
 }
 
 /** Each lane's matrix, from a class's member `first` on. Lanes past the end repeat the last. */
-SIMD_INLINE void class_picks(const shape_class* kind, size_t first, size_t* picks)
+SIMD_INLINE void class_picks(const detect_engine* engine, const shape_class* kind, size_t first,
+                             size_t* picks)
 {
-    if (first + LANES <= kind->count) {
-        for (size_t lane = 0; lane < LANES; lane++)
-            picks[lane] = kind->members[first + lane];
-        return;
-    }
     for (size_t lane = 0; lane < LANES; lane++)
-        picks[lane] = kind->members[first + lane < kind->count ? first + lane : kind->count - 1];
+        picks[lane] = first + lane < kind->count ? first + lane : kind->count - 1;
+    for (size_t lane = 0; engine->class_count > 1 && lane < LANES; lane++)
+        picks[lane] = kind->members[picks[lane]];
 }
 
 /** Reads n floats, from `offset` bytes into the thread code of each lane's matrix. */

@@ -57,7 +57,7 @@ static void search_group(const lane_block* block, const mode_group* group, const
     pcmb_search_lattice(block, &problem, engine->workspace, answers);
 }
 
-SIMD_INLINE bool detect(const detect_job* job, int dim)
+SIMD_INLINE bool detect(detect_job* job, int dim)
 {
     const shape_class* kind = job->kind;
     bool not_finite = false;
@@ -77,7 +77,7 @@ SIMD_INLINE bool detect(const detect_job* job, int dim)
     return not_finite;
 }
 
-bool SIMD_NAME(pcmb_detect_threads)(const detect_job* job)
+bool SIMD_NAME(pcmb_detect_threads)(detect_job* job)
 {
     const int dim = job->engine->codes.scheme.dim;
     return dim == 4 ? detect(job, 4) : detect(job, dim);

@@ -61,7 +61,7 @@ SIMD_INLINE void solve(const lane_block* block, int sliced, int bits_0, int bits
 SIMD_INLINE bool detect(const detect_job* shared, int bits_0, int bits_1, bool soft)
 {
     /* A copy cannot change when the output is written, so it need not be read again. */
-    const detect_job job = *shared;
+    detect_job job = *shared;
     const pcmb_scheme* scheme = &job.engine->codes.scheme;
     const bool threaded = !job.engine->from_threads && scheme->place[1] != 1;
     const pcmb_complex g = scheme->twist[SYMBOLS - 1];
@@ -80,7 +80,7 @@ SIMD_INLINE bool detect(const detect_job* shared, int bits_0, int bits_1, bool s
 }
 
 #define KERNEL(bits_0, bits_1)                                                                     \
-    static bool detect_##bits_0##_##bits_1(const detect_job* job)                                  \
+    static bool detect_##bits_0##_##bits_1(detect_job* job)                                        \
     {                                                                                              \
         return job->soft ? detect(job, bits_0, bits_1, true) : detect(job, bits_0, bits_1, false); \
     }

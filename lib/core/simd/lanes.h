@@ -88,6 +88,21 @@ SIMD_INLINE void lanes_gather_spaced(const void* records, const size_t* picks, s
                                      int n, vf* rows)
 {
     vf square[LANES];
+#if LANES == 16
+    if (__builtin_constant_p(n) && n == LANES / 2) {
+        typedef float half __attribute__((vector_size(sizeof(vf) / 2)));
+#pragma GCC unroll 8
+        for (int i = 0; i < n; i++) {
+            half low;
+            half high;
+            memcpy(&low, (const char*)records + picks[2 * i] * spacing, sizeof low);
+            memcpy(&high, (const char*)records + picks[2 * i + 1] * spacing, sizeof high);
+            rows[i] = __builtin_shufflevector(low, high, EACH_LANE(LANE_SELF));
+        }
+        lanes_transpose(rows, square, n, true);
+        return;
+    }
+#endif
     if (n < LANES) {
 #pragma GCC unroll 16
         for (int lane = 0; lane < LANES; lane++)
