@@ -67,15 +67,16 @@ SIMD_INLINE bool block_is_dense(const lane_block* block)
     return block->count == LANES && !block->members;
 }
 
+SIMD_INLINE size_t block_codeword(const lane_block* block, int lane)
+{
+    return block->first + (block->members ? block->members[lane] : (size_t)lane);
+}
+
 /** Each lane's codeword. Lanes past the block's end repeat its last. */
 SIMD_INLINE const size_t* block_picks(const lane_block* block, size_t* picks)
 {
-    vi steps = vi_lane_numbers();
-    int32_t last = block->count - 1;
-    if (block->members) {
-        steps = (vi)vf_load(block->members);
-        last = (int32_t)block->members[last];
-    }
+    const int32_t last = (int32_t)(block_codeword(block, block->count - 1) - block->first);
+    vi steps = block->members ? (vi)vf_load(block->members) : vi_lane_numbers();
     steps = vi_select(vi_less(steps, vi_set(last)), steps, vi_set(last));
     for (int lane = 0; lane < LANES; lane++)
         picks[lane] = block->first + (uint32_t)steps[lane];
@@ -124,14 +125,25 @@ SIMD_INLINE void scale_llrs(const lane_block* block, vf* answers, int bits)
         answers[i] = vf_max(vf_min(answers[i] * scale, limit), -limit);
 }
 
-SIMD_INLINE void store_small(char* records, int words, const vf* answers)
+/** Writes records that are shorter than a vector, which are worth transposing together. */
+SIMD_INLINE void store_small(const lane_block* block, int words, const vf* answers)
 {
+    const size_t bytes = words * sizeof(float);
+    char* out = block->job->out;
     vf rows[8];
     vf spare[8];
     UNROLLED
     for (int i = 0; i < words; i++)
         rows[i] = answers[i];
+    if (block_is_dense(block)) {
+        lanes_store(out + block->first * bytes, LANES, words, rows, spare);
+        return;
+    }
+    char records[sizeof rows];
     lanes_store(records, LANES, words, rows, spare);
+#pragma GCC unroll 4
+    for (int lane = 0; lane < block->count; lane++)
+        memcpy(out + block_codeword(block, lane) * bytes, records + lane * bytes, bytes);
 }
 
 /** Writes the solvers' answers as bits or LLRs. `answers` has room for three more. */
@@ -144,21 +156,19 @@ SIMD_INLINE void block_write(const lane_block* block, vf* answers, int bits, boo
         pack_bits(answers, bits);
 
     const size_t bytes = soft ? bits * sizeof(float) : (size_t)bits;
-    char* records = (char*)job->out + block->first * bytes;
     size_t room[LANES];
-    /* Records that are shorter than a vector are worth packing together. */
-    switch (block_is_dense(block) ? bytes : 0) {
+    switch (bytes) {
     case 8:
-        store_small(records, 2, answers);
+        store_small(block, 2, answers);
         break;
     case 16:
-        store_small(records, 4, answers);
+        store_small(block, 4, answers);
         break;
     case 24:
-        store_small(records, 6, answers);
+        store_small(block, 6, answers);
         break;
     case 32:
-        store_small(records, 8, answers);
+        store_small(block, 8, answers);
         break;
     default:
         lanes_scatter(job->out, block_picks(block, room), bytes, answers);
