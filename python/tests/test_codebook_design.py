@@ -22,7 +22,7 @@ def designer(source_dir, monkeypatch):
 
 def test_union_bound_lies_just_above_simulated_ml_detection(designer):
     random = np.random.default_rng(1)
-    channel = np.array([[130.0, 25.0]])
+    channel = np.array([[80.0, 15.0]])
     bound = designer.uncoded.UnionBound()
     first = bound.start((4, 2), channel[0], random)
     entry = bound.improve(first, channel, np.ones(1))
@@ -59,7 +59,7 @@ def test_a_seed_gives_one_book_whose_map_names_only_its_entries(designer):
     books = [designer.design.design(2, 2, seed, 0.25) for seed in (5, 5, 6)]
     first, again, other = (designer.tables.source(book, 0) for book in books)
     assert first == again != other
-    entries, cells = first.split("MAP[]")
+    entries, cells, _ = re.split(r"MAP\[\]|const codebook ", first)
     rows = np.array([row.split(",") for row in re.findall(r"\{([\d,]+)\},", cells)], int)
     assert rows.shape == (48, 9)
     assert set(rows[:, 1:].flat) == set(range(entries.count("}},")))
