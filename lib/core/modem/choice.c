@@ -21,8 +21,8 @@ void pcmb_choice_get(field_reader* reader, choice_kind kind, int dim, int groupi
         if (i / each % grouping != 0)
             storage[i] = storage[i - each];
         else
-            storage[i] =
-                (int32_t)(csi->loading ? 2 * pcmb_field_get(reader, 3) : pcmb_field_get(reader, 8));
+            storage[i] = (int32_t)(kind == CHOICE_LOADING ? 2 * pcmb_field_get(reader, 3)
+                                                          : pcmb_field_get(reader, 8));
     }
 }
 

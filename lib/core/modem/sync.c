@@ -19,7 +19,7 @@ int pcmb_sync_search(const ofdm_plan* plan, const sample_window* window, int64_t
         correlate(window_at(window, r, first - (int64_t)SYNC_NEIGHBOURS * SYNC_PERIOD), positions,
                   plan->half, sums[0]);
 
-    float scores[SYNC_SUMS];
+    float scores[SYNC_SUMS] = {0};
     const float scale = 0.5F / (float)window->antennas;
     for (int p = 0; p < positions; p++) {
         const float re = scale * (sums[0][p] - sums[2][p]);

@@ -25,7 +25,8 @@ pcmb_status pcmb_window_reserve(sample_window* window, int64_t first, int64_t en
     moved.first = first < window->end ? first : window->end;
     /* Twice the need, so that each sample is moved about once. */
     const size_t needed = end - moved.first;
-    if (!window->samples || needed > window->capacity / 3 * 2) {
+    const bool grows = !window->samples || needed > window->capacity / 3 * 2;
+    if (grows) {
         moved.capacity = (2 * needed / 8 + 1) * 8;
         moved.samples = pcmb_allocate(
             sizeof(pcmb_complex) * window->antennas * (moved.capacity + WINDOW_SLACK), error);
@@ -35,7 +36,7 @@ pcmb_status pcmb_window_reserve(sample_window* window, int64_t first, int64_t en
     for (int r = 0; window->samples && r < window->antennas; r++)
         memmove(window_at(&moved, r, moved.first), window_at(window, r, moved.first),
                 (window->end - moved.first) * sizeof(pcmb_complex));
-    if (moved.samples != window->samples)
+    if (grows)
         free(window->samples);
     *window = moved;
     return PCMB_OK;

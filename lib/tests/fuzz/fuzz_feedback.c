@@ -34,7 +34,7 @@ static void precode_with(const uint8_t* data, size_t size)
     static const pcmb_code CODES[] = {PCMB_CODE_PERFECT, PCMB_CODE_ADAPTIVE, PCMB_CODE_LOADING};
     const int choice = data[0] % 3;
     const size_t bytes = REPORT_BYTES + CHOICE_BYTES[choice];
-    uint8_t pdu[2 * REPORT_BYTES];
+    uint8_t pdu[2 * REPORT_BYTES] = {0};
     for (size_t i = 0; i < bytes; i++)
         pdu[i] = i < sizeof START ? START[i] : data[i % size];
     pdu[CHOICE_BYTE] |= choice;
