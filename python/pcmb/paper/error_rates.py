@@ -82,9 +82,9 @@ def uncoded_2x2(study: Study) -> Part:
 def uncoded_4x4(study: Study) -> Part:
     curves = {(scheme, mod): study.ber(Case(scheme, 4, mod), range(0, 40), 1e7, 5e-6)
               for scheme in ("pcmb", "fpmb") for mod in QAM[:2]}
-    # An exact search over 16 symbols takes microseconds with 4-QAM, and milliseconds with 16-QAM.
+    # An exact search over 16 symbols is slow, above all with 16-QAM at low SNR.
     curves["pc", "qam4"] = study.ber(Case("pc", 4, "qam4"), range(0, 40), 2e6, 1e-5)
-    curves["pc", "qam16"] = study.ber(Case("pc", 4, "qam16"), range(16, 40), 2e4, 4e-4)
+    curves["pc", "qam16"] = study.ber(Case("pc", 4, "qam16"), range(14, 40), 5e4, 3e-4)
 
     def behind(scheme: str, loss: float) -> list[Claim]:
         subject = f"PCMB behind {scheme.upper()}, D = 4"
