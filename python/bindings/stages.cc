@@ -24,7 +24,7 @@ using namespace py::literals;
 complex_array replay_matrices(const py::object& replay, int n_rx, int n_tx)
 {
     const bool is_path = py::isinstance<py::str>(replay) || py::hasattr(replay, "__fspath__");
-    const complex_array matrices(
+    complex_array matrices(
         is_path ? py::module_::import("gnuradio.pcmb.files.channels")
                       .attr("load_channels")(replay, "antennas"_a = py::make_tuple(n_rx, n_tx))
                 : replay);

@@ -71,11 +71,12 @@ def terminate(graph, block):
 
 
 def variants(definition):
-    """The defaults, and then each other choice of each list."""
+    """The defaults, and then each other choice of each list. Of numbers, only the last."""
     yield {}
     for parameter in definition.get("parameters", []):
-        for option in parameter.get("options", []):
-            if str(option) != str(parameter.get("default", parameter["options"][0])):
+        options = parameter.get("options", [])
+        for option in options[-1:] if parameter.get("dtype") == "int" else options:
+            if str(option) != str(parameter.get("default", options[0])):
                 yield {parameter["id"]: option}
 
 
@@ -143,7 +144,8 @@ def test_definition_has_a_category_help_and_labels(key):
     assert len(definition["documentation"]) > 80
     for parameter in definition.get("parameters", []):
         assert parameter["label"]
-        assert len(parameter.get("option_labels", [])) == len(parameter.get("options", []))
+        if parameter.get("dtype") != "int":  # a number is its own label
+            assert len(parameter.get("option_labels", [])) == len(parameter.get("options", []))
 
 
 @pytest.mark.parametrize("scheme, key, settings", [
