@@ -16,7 +16,7 @@ parameters:
     # Companion evaluates hidden fields too, and a receiver's flowgraph has no scheme.
     dtype: ${ 'raw' if source == 'stages' else 'string' }
     default: pcmb_scheme_0
-    hide: ${ 'none' if source == 'stages' else 'all' }
+    hide: ${ 'part' if source == 'stages' else 'all' }
 -   id: n_rx
     label: Rx Antennas
     dtype: int

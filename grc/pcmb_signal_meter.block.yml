@@ -9,6 +9,7 @@ parameters:
     label: Scheme
     dtype: raw
     default: pcmb_scheme_0
+    hide: part
 -   id: n_rx
     label: Rx Antennas
     dtype: int

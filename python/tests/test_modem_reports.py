@@ -51,17 +51,18 @@ def test_errors_against_the_prbs_equal_those_against_a_copy_of_what_was_sent():
     assert reports[0][0] == 40 * 8 * SIZE and reports[0][1] > 100
 
 
-def test_bursts_that_never_arrive_count_as_frame_errors_and_other_data_has_no_ber():
+def test_lost_bursts_are_frame_errors_but_a_recording_played_again_loses_none():
     samples, _ = bursts_of(pieces(random_bytes(10 * SIZE), 10))
     length = samples.shape[1] // 10
     samples[:, 3 * length:5 * length] = 0
+    samples = np.tile(samples, 2)
     top, receiver = gr.top_block(), pcmb.receiver(2)
     play(top, samples + 1e-3 * gaussian(*samples.shape), receiver)
     newest = watch(top, receiver)
     top.start()
     finish(top)
     report = newest()
-    assert [report[key] for key in ("frames", "frame_errors", "frames_lost")] == [10, 2, 2]
+    assert [report[key] for key in ("frames", "frame_errors", "frames_lost")] == [20, 4, 4]
     assert math.isnan(report["ber"]) and not report["closed_loop"]
 
 

@@ -58,6 +58,15 @@ def test_ber_follows_the_slider_of_the_command_and_closing_early_writes_nothing(
     assert done.returncode == 130 and not list(tmp_path.iterdir())
 
 
+def test_ber_follows_the_slider_of_a_companion_example(environment, source_dir, tmp_path):
+    settings = {"env": {**environment, "HOME": str(tmp_path)}, "capture_output": True, "text": True}
+    subprocess.run(["grcc", "-o", tmp_path, source_dir / "examples" / "coded_link.grc"], check=True,
+                   **settings)
+    done = subprocess.run([*DRIVER, tmp_path / "coded_link.py"], **settings)
+    check_drive(done)
+    assert done.returncode == 0, done.stderr
+
+
 def test_the_window_outlasts_the_transfer_and_a_signal_then_keeps_its_status(environment, tmp_path):
     (tmp_path / "in").write_bytes(os.urandom(3000))
     with subprocess.Popen(["pcmb", "link", "in", "out", "--air", "ideal", "--dim", "4", "--gui"],

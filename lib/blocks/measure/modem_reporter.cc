@@ -90,6 +90,7 @@ struct modem_reporter::state {
     explicit state(gr::basic_block& owner) : block(owner) {}
 
     bool is_watched() { return pmt::is_pair(block.message_subscribers(report_port())); }
+    int lost_before(const pcmb_incoming_frame& frame) const;
     void count(const pcmb_reception& reception);
     void look(const pcmb_reception& reception, double now);
     void publish(double now);
@@ -105,17 +106,27 @@ struct modem_reporter::state {
     uint64_t overflows = 0;
     mean snr, evm_squared, carrier_offset, clock_offset;
     std::optional<pcmb_frame_info> last;
+    uint64_t last_end = 0; /**< in samples */
     double last_time = 0;
 };
+
+/* A step back in the sequence is a retransmission, or a recording that has begun again. Then the
+ * burst numbers jump too, but by more than the samples in between could hold. */
+int modem_reporter::state::lost_before(const pcmb_incoming_frame& frame) const
+{
+    if (!last || last->transfer != frame.info.transfer)
+        return 0;
+    const int lost = std::max(bursts_between(last->burst, frame.info.burst) - 1, 0);
+    const bool went_on = static_cast<int16_t>(frame.info.sequence - last->sequence) > 0;
+    return went_on || last_end + lost * frame.length / 2 <= frame.start ? lost : 0;
+}
 
 void modem_reporter::state::count(const pcmb_reception& reception)
 {
     const pcmb_frame_info& info = reception.frame->info;
-    if (last && last->transfer == info.transfer) {
-        const int lost = std::max(bursts_between(last->burst, info.burst) - 1, 0);
-        frames_lost += lost;
-        pcmb_tally_add(&rates.total, lost, 0, PCMB_ERRORS_UNKNOWN, false);
-    }
+    const int lost = lost_before(*reception.frame);
+    frames_lost += lost;
+    pcmb_tally_add(&rates.total, lost, 0, PCMB_ERRORS_UNKNOWN, false);
     if (info.bare)
         return;
     int64_t errors = PCMB_ERRORS_UNKNOWN;
@@ -196,6 +207,7 @@ void modem_reporter::received(const pcmb_reception& reception)
     d_state->carrier_offset.add(frame.carrier_offset);
     d_state->clock_offset.add(frame.clock_offset);
     d_state->last = frame.info;
+    d_state->last_end = frame.start + frame.length;
     d_state->last_time = clock_seconds();
     if (frame.fault.status == PCMB_OK && d_state->sampler.due(d_state->last_time))
         d_state->look(reception, d_state->last_time);

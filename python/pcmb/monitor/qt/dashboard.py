@@ -19,7 +19,8 @@ from .tiles import Tile
 
 REFRESH_MS = 200
 SMALLEST = QSize(960, 520)
-WINDOW = QSize(1360, 760)
+WINDOW = QSize(1360, 780)
+TITLE_BAR = QSize(0, 32)
 
 
 def row_of(*widgets: QWidget) -> QHBoxLayout:
@@ -28,6 +29,14 @@ def row_of(*widgets: QWidget) -> QHBoxLayout:
     for widget in widgets:
         row.addWidget(widget, 1)
     return row
+
+
+def enlarge(window: QWidget) -> None:
+    """To the size that suits the monitor, or else to the screen's."""
+    screen = window.screen().availableGeometry()
+    window.resize(WINDOW.boundedTo(screen.size() - TITLE_BAR))
+    window.move(screen.center().x() - window.width() // 2,
+                screen.top() + (screen.height() - window.height() - TITLE_BAR.height()) // 2)
 
 
 class Dashboard(QWidget):
@@ -40,7 +49,7 @@ class Dashboard(QWidget):
         super().__init__()
         self.state = state
         self.note = ""
-        self._curve_legend = [(f"Curve: {curve.channel}, perfect synchronisation", style.DIM_TEXT)]
+        self._curve_legend = [(f"Curve: {curve.channel}, ideal channel knowledge", style.DIM_TEXT)]
         self.tiles = {title: Tile(title) for title in readouts(state)}
         self.constellations = Constellations()
         self.against_snr = ErrorsAgainstSnr(curve, name)
@@ -134,7 +143,5 @@ class Dashboard(QWidget):
         """Companion's window opens at the size of its sliders, so make room, once."""
         window = self.window()
         if not self._was_shown and window.width() < SMALLEST.width() and not window.isMaximized():
-            screen = window.screen().availableGeometry()
-            window.resize(WINDOW.boundedTo(screen.size()))
-            window.move(screen.center() - window.rect().center())
+            enlarge(window)
         self._was_shown = True

@@ -8,7 +8,7 @@ from typing import Callable
 from PyQt5.QtCore import QEventLoop, Qt, QTimer
 from PyQt5.QtWidgets import QApplication, QHBoxLayout, QLabel, QSlider, QVBoxLayout, QWidget
 
-from .dashboard import WINDOW, Dashboard
+from .dashboard import Dashboard, enlarge
 
 # Qt aborts the process when it cannot open the display, so another process tries first.
 TRIAL = "from PyQt5.QtGui import QGuiApplication; import resource; " \
@@ -43,7 +43,7 @@ class Window(QWidget):
         column.setSpacing(0)
         column.addLayout(self._sliders)
         column.addWidget(dashboard, 1)
-        self.resize(WINDOW.boundedTo(self.screen().availableSize()))
+        enlarge(self)
 
     def add_slider(self, label: str, low: float, high: float, value: float,
                    setter: Callable[[float], None], step: float = 0) -> None:
