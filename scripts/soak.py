@@ -4,11 +4,12 @@
     PYTHONPATH=build/python /usr/bin/python3 scripts/soak.py [MINUTES]
 
 It is throttled to leave the processor nearly idle. The exit status is 1 if a byte is lost or
-wrong, or if memory grows by over 2 MB in the second half of the run. In the first, buffers
-grow to fit the longest burst.
+wrong, or if the median memory grows by over 2 MB in the second half of the run. In the first,
+buffers grow to fit the longest burst.
 """
 import os
 import random
+import statistics
 import sys
 import time
 from typing import Any
@@ -96,13 +97,15 @@ def main(minutes: float) -> int:
     start = time.monotonic()
     memory = []
     for tenth in range(1, 11):
+        readings = [resident_mb()]
         while time.monotonic() - start < 6 * minutes * tenth:
             soak.feed()
             soak.compare(CHANGE_SECONDS)
             soak.change_something()
-        memory.append(resident_mb())
+            readings.append(resident_mb())
+        memory.append(statistics.median(readings))
         print(f"{minutes * tenth / 10:5.1f} min  {soak.bytes_right / 1e6:7.1f} MB delivered  "
-              f"{memory[-1]:6.1f} MB resident", flush=True)
+              f"{memory[-1]:6.1f} MB resident (at most {max(readings):.1f})", flush=True)
     soak.clear_sky()
     soak.wait()
     soak.compare(0)

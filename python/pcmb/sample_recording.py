@@ -12,7 +12,8 @@ from .files import recordings
 from .modem import connect_antennas, transmitter
 
 WAVEFORM = {"sample_rate": 5e6, "fft_size": 64, "prefix": 16}
-FRAMES = 100
+# With the end mark they use each burst number once, so that a loop shows no gap.
+FRAMES = 254
 
 
 def sample_recording(n_rx: int = 2) -> str:

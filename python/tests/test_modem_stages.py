@@ -77,6 +77,14 @@ def test_bits_with_no_frames_arrive_and_the_loop_closes(cut):
     assert chain.ages()[-1] > 0
 
 
+def test_modulation_from_an_input_tag_reaches_the_far_end():
+    bits = random_bits(60 * 1024)
+    chain = Chain(pcmb.scheme(), bits, tags=[tag(30 * 1024, "csi", {"modulation": "qam64"})])
+    assert np.array_equal(chain.outcome().data, bits)
+    modulations = [csi.get("modulation") for csi in received(chain.Y).values("csi")]
+    assert modulations == [None] * 30 + ["qam64"] * 30 and chain.ages()[-1] > 0
+
+
 def test_open_loop_scheme_is_never_precoded():
     bits = random_bits(40 * 1024)
     chain = Chain(pcmb.scheme(modulation="qam4", beamform=False), bits, joint=True)

@@ -14,7 +14,8 @@ constexpr int default_burst_codewords = 832;
  * Passes bits through, and stamps each frame's start with the newest message on `feedback`: a
  * report from `ofdm_demodulator`, or a dict as in a `csi` tag. With nothing fresh the tag says open
  * loop. It keeps within a few frames of an `ofdm_modulator` downstream, since full buffers between
- * them would make every tag stale.
+ * them would make every tag stale. A `csi` tag on the input gives its modulation, streams and
+ * unknown keys to the tags that follow.
  */
 class PCMB_API csi_tagger : public link_block
 {

@@ -1,13 +1,11 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include <gnuradio/pcmb/csi_tagger.h>
-#include <gnuradio/pcmb/ofdm_modulator.h>
 #include <gnuradio/pcmb/tags.h>
 
+#include "leash.h"
 #include "messages.h"
+#include "pmt_values.h"
 
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer.h>
-#include <gnuradio/buffer_reader.h>
 #include <pcmb/adapt.h>
 #include <pcmb/modem.h>
 
@@ -18,61 +16,6 @@ namespace gr::pcmb
 
 namespace
 {
-
-/** Keeps the tags within a few of those that the modulator downstream has read. */
-class leash
-{
-public:
-    void attach(const gr::block& tagger, uint64_t stamp)
-    {
-        d_modulator = modulator_after(tagger);
-        d_reached = stamp;
-        d_length = least_length;
-    }
-
-    bool holds_back(uint64_t stamp)
-    {
-        const ofdm_modulator::sptr modulator = d_modulator.lock();
-        if (!modulator)
-            return false;
-        const ofdm_modulator::progress now = modulator->reached();
-        if (now.stamp > d_reached) {
-            d_reached = now.stamp;
-            d_length = least_length;
-        }
-        const bool is_taut = stamp > d_reached + d_length;
-        if (!is_taut || !now.starved) {
-            d_slack_at = steady_seconds();
-        } else if (steady_seconds() - d_slack_at > patience) {
-            /* A block on the way must be waiting for more than it has been given. */
-            d_length *= 2;
-        }
-        return is_taut;
-    }
-
-private:
-    static constexpr uint64_t least_length = 4;
-    static constexpr double patience = 0.1;
-
-    static ofdm_modulator::sptr modulator_after(const gr::block& block)
-    {
-        const gr::block_detail_sptr detail = block.detail();
-        for (int port = 0; detail && port < detail->noutputs(); port++) {
-            for (size_t i = 0; i < detail->output(port)->nreaders(); i++) {
-                const gr::block_sptr next = detail->output(port)->reader(i)->link();
-                auto found = std::dynamic_pointer_cast<ofdm_modulator>(next);
-                if (found || (found = modulator_after(*next)))
-                    return found;
-            }
-        }
-        return nullptr;
-    }
-
-    std::weak_ptr<ofdm_modulator> d_modulator;
-    uint64_t d_reached = 0;
-    uint64_t d_length = least_length;
-    double d_slack_at = 0;
-};
 
 class csi_tagger_impl : public csi_tagger
 {
@@ -121,10 +64,14 @@ public:
         get_tags_in_window(d_tags, 0, 0, count);
         pmt::pmt_t frame;
         for (const gr::tag_t& tag : d_tags) {
-            if (tag.key == names().frame && tag.offset == first)
-                frame = tag.value;
-            else if (tag.key == names().frame)
+            if (tag.key != names().frame && tag.key != names().csi)
+                continue;
+            if (tag.offset > first)
                 count = std::min(count, tag.offset - first);
+            else if (tag.key == names().frame)
+                frame = tag.value;
+            else
+                take_upstream(tag.value);
         }
         if (frame || d_bits_left == 0) {
             if (d_leash.holds_back(d_stamps + 1)) {
@@ -141,8 +88,6 @@ public:
             tag.offset += nitems_written(0) - first;
             if (tag.key != names().csi)
                 add_item_tag(0, tag);
-            else
-                d_faults.report(fault::ignored_csi, "a csi tag on the input is replaced");
         }
         d_tags.clear();
         std::copy_n(static_cast<const uint8_t*>(input_items[0]), count,
@@ -156,6 +101,28 @@ private:
     {
         d_bits_left = 0;
         d_newest = nullptr;
+        take_upstream(pmt::make_dict());
+    }
+
+    /** Keeps an input tag's modulation, streams and unknown keys, from the next stamp on. */
+    void take_upstream(const pmt::pmt_t& value)
+    {
+        const tag_names& key = names();
+        try {
+            pmt::pmt_t kept = value;
+            for (const auto& own : {key.H, key.H_tx, key.H_rx, key.F, key.gains, key.code_index,
+                                    key.loading, modem().feedback_id})
+                kept = without_key(kept, own);
+            const pcmb_csi& overrides = d_reader.read_overrides(kept);
+            if (overrides.modulation != d_modulation || overrides.streams != d_streams)
+                d_newest = nullptr;
+            d_modulation = overrides.modulation;
+            d_streams = overrides.streams;
+            d_upstream = kept;
+        } catch (const std::exception& cause) {
+            d_faults.report(fault::ignored_csi,
+                            std::string("ignored a csi tag on the input: ") + cause.what());
+        }
     }
 
     void stamp(const pmt::pmt_t& frame)
@@ -172,12 +139,26 @@ private:
         const pmt::pmt_t seq = frame ? value_of(frame, names().seq) : nullptr;
         d_sequences[d_stamps % d_sequences.size()] =
             seq && pmt::is_integer(seq) ? pmt::to_long(seq) : d_stamps;
+
+        pmt::pmt_t value = d_upstream;
+        for_each_entry(d_newest ? d_newest : pmt::make_dict(),
+                       [&](const pmt::pmt_t& key, const pmt::pmt_t& entry) {
+                           value = with_key(value, key, entry);
+                       });
         add_item_tag(0, nitems_written(0), names().csi,
-                     with_key(d_newest ? d_newest : pmt::make_dict(), modem().stamp,
-                              pmt::from_uint64(d_stamps)));
-        d_bits_left = frame
-                          ? UINT64_MAX
-                          : d_codewords * (d_newest ? d_codeword_bits : d_scheme->codeword_bits());
+                     with_key(value, modem().stamp, pmt::from_uint64(d_stamps)));
+        d_bits_left = frame ? UINT64_MAX : d_codewords * codeword_bits(value);
+    }
+
+    /** The stages downstream fall back to the scheme's too, and say why. */
+    int codeword_bits(const pmt::pmt_t& value)
+    {
+        try {
+            d_reader.read_overrides(value);
+        } catch (const std::exception&) {
+            return d_scheme->codeword_bits();
+        }
+        return d_reader.codeword_bits();
     }
 
     bool take_feedback(const pmt::pmt_t& message, bool coded)
@@ -200,7 +181,6 @@ private:
             return false;
         }
         d_is_report = pdu.has_value();
-        d_codeword_bits = d_reader.codeword_bits();
         d_taken_at = steady_seconds();
         return true;
     }
@@ -225,9 +205,12 @@ private:
         d_measured_on = origin;
 
         pcmb_csi csi = report->csi;
-        if (csi.modulation != pcmb_scheme_describe(d_scheme->get()).modulation)
+        const pcmb_modulation own = pcmb_scheme_describe(d_scheme->get()).modulation;
+        if (csi.modulation != (d_modulation != PCMB_MOD_UNSET ? d_modulation : own) ||
+            d_streams != 0)
             csi.code_index = csi.loading = nullptr;
-        csi.modulation = PCMB_MOD_UNSET;
+        csi.modulation = d_modulation;
+        csi.streams = d_streams;
         const bool has_choice = csi.code_index != nullptr || csi.loading != nullptr;
         call_checked(pcmb_adapt, d_adapter.get(), coded, &csi);
         pmt::pmt_t value = csi_to_pmt(csi, d_scheme->dim());
@@ -249,9 +232,12 @@ private:
     uint64_t d_bits_left = 0;                /**< until the next stamp */
     std::array<uint16_t, 256> d_sequences{}; /**< that the headers of the last stamps will have */
 
+    pmt::pmt_t d_upstream = pmt::make_dict();
+    pcmb_modulation d_modulation = PCMB_MOD_UNSET; /**< these two are its overrides */
+    int d_streams = 0;
+
     pmt::pmt_t d_newest;
     bool d_is_report = false;
-    int d_codeword_bits = 0;
     uint64_t d_measured_on = 0; /**< a stamp */
     double d_taken_at = 0;
 };

@@ -14,6 +14,7 @@ OFFSET_HZ = 10e3
 FRAMES = 150
 PASSES = 4
 PEER_FRAMES = 60
+PEER_FRAME_BYTES = 1000  # with its default buffers it drops frames of 1,500
 
 
 def payloads(count: int) -> list[bytes]:
@@ -68,10 +69,9 @@ def peer_job() -> Job:
     sent = b"".join(payloads(PEER_FRAMES))
     layout = {"fft_len": 64, "cp_len": 16, "packet_length_tag_key": "length", "bps_payload": 2}
     top, sink = gr.top_block(), blocks.vector_sink_c()
-    modulator = digital.ofdm_tx(**layout)
-    modulator.set_min_output_buffer(1 << 15)
     top.connect(blocks.vector_source_b(list(sent)),
-                blocks.stream_to_tagged_stream(1, 1, FRAME_BYTES, "length"), modulator, sink)
+                blocks.stream_to_tagged_stream(1, 1, PEER_FRAME_BYTES, "length"),
+                digital.ofdm_tx(**layout), sink)
     top.run()
     clean = np.concatenate([np.zeros(500), sink.data(), np.zeros(2000)])
     noise = np.random.default_rng(0).normal(size=(len(clean), 2)) @ [1, 1j]
