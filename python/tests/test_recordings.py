@@ -72,6 +72,11 @@ def test_receiver_learns_all_from_the_recording(options, folder):
     assert folder.delivers(expected=SENT[:600])
 
 
+def test_only_a_seed_repeats_a_recording(folder):
+    takes = [folder.record(b"x", option).tobytes() for option in ("--seed 1", "--seed 1", "", "")]
+    assert takes[0] == takes[1] and takes[2] != takes[3]
+
+
 def test_empty_file(folder):
     folder.record(b"")
     assert folder.delivers(expected=b"")

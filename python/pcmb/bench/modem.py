@@ -14,7 +14,7 @@ OFFSET_HZ = 10e3
 FRAMES = 150
 PASSES = 4
 PEER_FRAMES = 60
-PEER_FRAME_BYTES = 1000  # with its default buffers it drops frames of 1,500
+PEER_FRAME_BYTES = 1400  # with its default buffers it drops frames of 1,500
 
 
 def payloads(count: int) -> list[bytes]:
@@ -69,9 +69,14 @@ def peer_job() -> Job:
     sent = b"".join(payloads(PEER_FRAMES))
     layout = {"fft_len": 64, "cp_len": 16, "packet_length_tag_key": "length", "bps_payload": 2}
     top, sink = gr.top_block(), blocks.vector_sink_c()
+    level = gr.logging().default_level()
+    gr.logging().set_default_level(gr.log_levels.warn)  # each of its blocks would log its buffer
+    modulator = digital.ofdm_tx(**layout)
+    gr.logging().set_default_level(level)
+    modulator.set_min_output_buffer(1 << 15)
     top.connect(blocks.vector_source_b(list(sent)),
                 blocks.stream_to_tagged_stream(1, 1, PEER_FRAME_BYTES, "length"),
-                digital.ofdm_tx(**layout), sink)
+                modulator, sink)
     top.run()
     clean = np.concatenate([np.zeros(500), sink.data(), np.zeros(2000)])
     noise = np.random.default_rng(0).normal(size=(len(clean), 2)) @ [1, 1j]

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`pcmb link --air sim`: a file through the closed-loop modem and the simulated air."""
 import time
-import zlib
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
@@ -73,7 +72,7 @@ class Link(gr.top_block):
             timeout = DEFAULT_TIMEOUT + TIMEOUT_ROUND_TRIPS * (args.feedback_delay or 0)
         self.transmitter = modem_options.make_transmitter(
             args, window=modem_options.window(args, True), timeout=timeout,
-            transfer=zlib.crc32(str(args.seed).encode()))
+            transfer=modem_options.transfer_id(args))
         self.air = pcmb.air(n_rx, n_tx, args.snr, args.seed, **air_settings(args))
         self.receiver = modem_options.make_receiver(
             args, n_rx, custom=options.scheme(args), **modem_options.waveform(args))

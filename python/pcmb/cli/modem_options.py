@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The options that `link`, `tx` and `rx` share, and the blocks that they stand for."""
+import zlib
 from argparse import ArgumentParser, Namespace
 from typing import Any, Mapping, Optional
 
@@ -70,6 +71,10 @@ def window(args: Namespace, has_feedback: bool) -> int:
         raise ValueError(f"--window {args.window} repeats frames until they are acknowledged, so "
                          "it needs --feedback")
     return (DEFAULT_WINDOW if has_feedback else 0) if args.window is None else args.window
+
+
+def transfer_id(args: Namespace) -> Optional[int]:
+    return None if args.seed is None else zlib.crc32(str(args.seed).encode())
 
 
 def make_transmitter(args: Namespace, **settings: Any) -> Any:

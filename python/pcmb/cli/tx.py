@@ -25,6 +25,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--timeout", type=values.between(0), default=10, metavar="S",
                         help="give up after so long with no frame acknowledged, or no sample "
                         "taken; 0 for never (default: %(default)s)")
+    parser.add_argument("--seed", type=values.integer(), metavar="N",
+                        help="makes a recording repeat exactly (default: a random transfer id)")
     options.add_scheme(parser, rate="1/2", auto=True)
     modem_options.add_waveform(parser)
     modem_options.add_sending(parser)
@@ -46,6 +48,7 @@ class Sender(gr.top_block):
             self.sink = endpoints.live_sink(args, args.to, n_tx, waveform["sample_rate"], args.freq)
         self.transmitter = modem_options.make_transmitter(
             args, window=self.window, timeout=args.timeout,
+            transfer=modem_options.transfer_id(args),
             feedback_udp=endpoints.udp_address(args), **self.sink.settings)
         self.sink.connect(self, self.transmitter)
         if endpoints.has_reverse_link(args):
@@ -116,6 +119,9 @@ def summary(result: dict[str, Any]) -> str:
 
 def run(args: Namespace) -> int:
     endpoints.check(args, args.to, "--to")
+    if args.seed is not None and args.to.kind != "file":
+        raise ValueError("--seed is for a recording; a live receiver tells transfers apart by "
+                         "their random ids")
     with open_input(args.input) as source, contextlib.ExitStack() as stack:
         sender = Sender(args, stack)
         feeder = transfer.Feeder(source, sender.transmitter, modem_options.frame_bytes(args))
