@@ -4,6 +4,7 @@ import atexit
 import os
 import shutil
 import tempfile
+from typing import Any
 
 from gnuradio import blocks, gr
 
@@ -11,7 +12,7 @@ from . import pcmb_python as pcmb
 from .files import recordings
 from .modem import connect_antennas, transmitter
 
-WAVEFORM = {"sample_rate": 5e6, "fft_size": 64, "prefix": 16}
+WAVEFORM: dict[str, Any] = {"sample_rate": 5e6, "fft_size": 64, "prefix": 16}
 # With the end mark they use each burst number once, so that a loop shows no gap.
 FRAMES = 254
 

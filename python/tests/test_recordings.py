@@ -29,7 +29,8 @@ class Folder:
             samples.tofile(self.data)
             fields = {"pcmb_samples": None, **fields}
         document = json.loads(self.meta.read_text())
-        document["global"].update({key.replace("_", ":", 1): value for key, value in fields.items()})
+        for key, value in fields.items():
+            document["global"][key.replace("_", ":", 1)] = value
         document["global"] = {key: value for key, value in document["global"].items()
                               if value is not None}
         self.meta.write_text(json.dumps(document))

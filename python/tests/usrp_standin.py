@@ -180,7 +180,8 @@ class Sink(Radio):
         require(np.abs(burst.view(np.float32)).max() <= 1, "the DAC clips")
         code = pmt.list1(pmt.intern("time_error" if self.is_late else "burst_ack"))
         event = pmt.dict_add(pmt.make_dict(), pmt.intern("event_code"), code)
-        self.message_port_pub(pmt.intern("async_msgs"), pmt.cons(pmt.intern("uhd_async_msg"), event))
+        self.message_port_pub(pmt.intern("async_msgs"),
+                              pmt.cons(pmt.intern("uhd_async_msg"), event))
         if not self.is_late:
             np.save(self.band / "next.npy", burst)
             (self.band / "next.npy").rename(self.band / f"{self.bursts}.npy")

@@ -13,8 +13,8 @@ SNR_DB = 30
 OFFSET_HZ = 10e3
 FRAMES = 150
 PASSES = 4
-PEER_FRAMES = 60
-PEER_FRAME_BYTES = 1400  # with its default buffers it drops frames of 1,500
+PEER_FRAMES = 40
+PEER_FRAME_BYTES = 700  # about the most that its default buffers take
 
 
 def payloads(count: int) -> list[bytes]:

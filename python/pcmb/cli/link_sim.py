@@ -120,7 +120,7 @@ def account(args: Namespace, link: Link, feeder: transfer.Feeder, collector: tra
 def summary(result: dict[str, Any]) -> str:
     lines = [
         "{label}, D = {dim}, {n_rx}x{n_tx} antennas, {setting}, SNR {snr_db:g} dB",
-        "frames      {frames:,} sent, {precoded_frames:,} of them precoded; {frame_errors:,} failed",
+        "frames      {frames:,} sent, {precoded_frames:,} precoded, {frame_errors:,} failed",
         "first tries {first_transmissions:,}, of which {first_failures:,} failed",
         "goodput     {goodput_mbps:.3g} Mbit/s over {air_seconds:.3g} s of air",
         "simulation  {mbps:.3g} Mbit/s over {seconds:.2f} s, with {isa}",
@@ -155,8 +155,8 @@ def run(args: Namespace) -> int:
         console.report(args, result, summary(result))
         if not result["intact"]:
             lost = transfer.ranges_text(result["missing"]) if result["bytes"] else "its end mark"
-            console.note(f"pcmb link: {args.input} did not arrive whole; missing: {lost}. {remains} "
-                         + advice(link))
+            console.note(f"pcmb link: {args.input} did not arrive whole; missing: {lost}. "
+                         f"{remains} {advice(link)}")
     return 0 if result["intact"] else 1
 
 

@@ -68,7 +68,8 @@ class Listener(gr.top_block):
             pcmb.connect_antennas(self, self.source, self.receiver, self.n_rx)
         else:
             self.source = endpoints.connect_live_source(
-                self, args, place, self.receiver, self.n_rx, self.waveform["sample_rate"], args.freq)
+                self, args, place, self.receiver, self.n_rx, self.waveform["sample_rate"],
+                args.freq)
         if endpoints.has_reverse_link(args):
             self.reverse = endpoints.send_feedback_by_modem(self, args, self.receiver, self.n_rx,
                                                             self.waveform)

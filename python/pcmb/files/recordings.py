@@ -55,7 +55,9 @@ def sigmf_pair(name: str) -> Optional[tuple[str, str]]:
 def metadata(channels: int, samples: int, waveform: dict[str, Any],
              frequency: Optional[float] = None) -> str:
     """The text of a .sigmf-meta file for cf32_le samples."""
-    capture = {"core:sample_start": 0, **({"core:frequency": frequency} if frequency else {})}
+    capture: dict[str, float] = {"core:sample_start": 0}
+    if frequency:
+        capture["core:frequency"] = frequency
     return json.dumps({
         "global": {
             "core:datatype": "cf32_le",
@@ -156,7 +158,7 @@ def read_sigmf(meta_path: str, data_path: str) -> tuple[Part, dict[str, Any]]:
 def file_names(names: Names) -> list[str]:
     """Splits at commas, but not a name that exists as it stands."""
     listed = [names] if isinstance(names, (str, os.PathLike)) else names
-    return [piece for name in map(os.fspath, listed)
+    return [piece for name in [os.fspath(each) for each in listed]
             for piece in ([name] if os.path.exists(name) else name.split(",")) if piece]
 
 
