@@ -18,7 +18,7 @@ from PyQt5.QtWidgets import QApplication, QSlider, QStyle, QStyleOptionSlider
 
 PATIENCE = 100
 # Where to drag the handle, as a share of the groove, and the BER that must then be shown.
-MOVES = ((0.15, 3e-2, 0.6), (1.0, -1, 1e-3), (0.1, 3e-2, 0.6))
+MOVES = ((0.2, 3e-2, 0.6), (1.0, -1, 1e-3), (0.1, 3e-2, 0.6))
 
 
 def wait_until(condition, what):
@@ -39,11 +39,9 @@ def drag(slider, share):
     handle = slider.style().subControlRect(QStyle.CC_Slider, option, QStyle.SC_SliderHandle, slider)
     start = slider.mapToGlobal(handle.center())
     end = slider.mapToGlobal(QPoint(round(share * slider.width()), 0))
-    before = slider.value()
-    mouse("mousemove", start.x(), start.y(), "mousedown", 1)
-    wait_until(slider.isSliderDown, "the handle pressed")
-    mouse("mousemove", end.x(), start.y(), "mouseup", 1)
-    wait_until(lambda: slider.value() != before and not slider.isSliderDown(), "the handle move")
+    mouse("mousemove", start.x(), start.y(), "mousedown", 1, "mousemove", end.x(), start.y())
+    wait_until(lambda: abs(slider.value() / slider.maximum() - share) < 0.03, "the handle move")
+    mouse("mouseup", 1)
 
 
 def number(tile):
