@@ -43,12 +43,13 @@ set_target_properties(pcmb PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PRO
 
 set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
 if(PCMB_WITH_SANITIZED_TESTS)
-    add_core(pcmb_sanitized SHARED ${sanitizers} -O1 -g1)
+    add_core(pcmb_sanitized SHARED ${sanitizers} -DSIMD_COMPACT -O1 -g1)
     target_link_options(pcmb_sanitized PUBLIC ${sanitizers})
 endif()
 if(PCMB_WITH_FUZZERS)
     # Static, so that a target can call a parser that is not exported.
-    add_core(pcmb_fuzzed STATIC ${sanitizers} -fsanitize=fuzzer-no-link -O1 -gline-tables-only)
+    add_core(pcmb_fuzzed STATIC ${sanitizers} -fsanitize=fuzzer-no-link -DSIMD_COMPACT -O1
+        -gline-tables-only "SHELL:-mllvm -pragma-unroll-threshold=0" -Wno-pass-failed)
     target_compile_options(pcmb_fuzzed INTERFACE ${sanitizers} -fsanitize=fuzzer -O1 -g)
     target_link_options(pcmb_fuzzed INTERFACE ${sanitizers} -fsanitize=fuzzer)
 endif()

@@ -16,7 +16,12 @@
 #include <string.h>
 
 /* Kernels are written for any size and inlined with constant ones, which unrolls them. */
+#ifndef SIMD_COMPACT
 #define SIMD_INLINE static inline __attribute__((always_inline))
+#else
+/* For sanitized builds, where each unrolled copy would take minutes to instrument. */
+#define SIMD_INLINE static inline
+#endif
 
 /* Stands before a short loop of constant length, which unrolls it early enough to fold what it
  * indexes. */
