@@ -2,8 +2,8 @@
 """speed_tables.py PAGE RUN.json...: fills a Markdown page's tables from `pcmb bench --json`.
 
 A table stands between `<!-- rows ISA PATTERN... -->` and `<!-- end -->`. Each row goes to the
-first table with a shell-style pattern that matches its name. `<!-- machine ISA -->` opens the
-processor's name in the same way.
+first table with a shell-style pattern that matches its name. `<!-- KEY ISA -->` opens another
+value of the run, such as `processor`, in the same way.
 """
 import fnmatch
 import json
@@ -13,7 +13,7 @@ import sys
 from pathlib import Path
 
 TABLE = runpy.run_path(str(Path(__file__).parents[1] / "python/pcmb/bench/_table.py"))
-PLACE = re.compile(r"(<!-- (rows|machine) (\w+)([^>]*) -->).*?(<!-- end -->)", re.DOTALL)
+PLACE = re.compile(r"(<!-- (\w+) (\w+)([^>]*) -->).*?(<!-- end -->)", re.DOTALL)
 
 
 def main(page: Path, *files: Path) -> None:
@@ -21,8 +21,8 @@ def main(page: Path, *files: Path) -> None:
 
     def fill(place: re.Match[str]) -> str:
         opening, kind, isa, patterns, end = place.groups()
-        if kind == "machine":
-            return opening + runs[isa]["processor"] + end
+        if kind != "rows":
+            return opening + str(runs[isa][kind]) + end
         left = runs[isa]["results"]
         taken = [row for pattern in patterns.split() for row in left
                  if fnmatch.fnmatchcase(row["name"], pattern)]

@@ -2,6 +2,7 @@
 """Times the kernels and flowgraphs beside their peers, on one core and by CPU time."""
 import argparse
 import functools
+import os
 import sys
 from typing import Any
 
@@ -60,7 +61,8 @@ def run(args: argparse.Namespace) -> int:
         results.append(_catalogue.measure(name, benchmark, args.effort, machine["isa"]))
         show(_table.line(_table.cells(results[-1]), width))
 
-    document: dict[str, Any] = {**machine, "results": results}
+    document: dict[str, Any] = {**machine, "effort": args.effort,
+                                "load": round(os.getloadavg()[1], 1), "results": results}
     console.report(args, document)
     if args.chart is not None:
         write_output(args.chart, _chart.draw(document, kind))
