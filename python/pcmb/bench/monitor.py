@@ -2,7 +2,8 @@
 """What the link monitor costs: a link with its meters and its window, against the bare link.
 
 Both run flat out on one core. The window refreshes by the clock, so its CPU time for each refresh
-is charged at the usual refresh rate, and the result does not depend on what else the machine does.
+is charged at the usual refresh rate. The signal meter looks by the clock too, and so seems to cost
+more where other programs take most of the core.
 """
 import functools
 import threading
