@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Redraws the ten result figures of Li and Ayanoglu's "Multiple Beamforming with Perfect Coding".
 
-It also sets each claim of the paper beside what it measured. The whole takes about ten minutes of
+It also sets each claim of the paper beside what it measured. The whole takes about seven minutes of
 one core, and --quick about one. Each figure is written as soon as it is ready.
 """
 import argparse

@@ -129,8 +129,8 @@ def discussion(study: Study) -> Part:
     return Part([
         claim("GCMB with 2x2, 3x3 and 4x4 antennas", "more antennas help",
               [exact, needed("pcmb", n_rx=3, n_tx=3), needed("pcmb", n_rx=4, n_tx=4)]),
-        claim("GCMB with an error of power 0.003 in the receiver's estimate, and with none",
-              "estimation errors hurt", [needed("pcmb", rx_error=0.003), exact]),
+        claim("GCMB with an error of power 0.001 in the receiver's estimate, and with none",
+              "estimation errors hurt", [needed("pcmb", rx_error=0.001), exact]),
         claim("Plain SVD and GCMB, the precoder stale by 0.01, split receiver",
               "the code helps with poor feedback",
               [needed(scheme, tx_staleness=0.01) for scheme in ("svd", "pcmb")]),
