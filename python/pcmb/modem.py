@@ -8,6 +8,9 @@ from . import pcmb_python as pcmb
 
 NO_STREAMS = gr.io_signature(0, 0, 0)
 
+# For a source that feeds a receiver: a dozen bursts, so that the threads wake less often.
+SOURCE_BUFFER_SAMPLES = 1 << 16
+
 
 def antenna_streams(count: int) -> Any:
     return gr.io_signature(count, count, gr.sizeof_gr_complex)

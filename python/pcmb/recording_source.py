@@ -6,7 +6,7 @@ from typing import Union
 from gnuradio import blocks, gr
 
 from .files.recordings import SAMPLE_BYTES, Names, Recording, open_recording
-from .modem import NO_STREAMS, antenna_streams
+from .modem import NO_STREAMS, SOURCE_BUFFER_SAMPLES, antenna_streams
 
 FULL_SCALE = 32768
 
@@ -33,11 +33,15 @@ class recording_source(gr.hier_block2):
             split = blocks.vector_to_streams(size, part.channels)
             size *= part.channels
             if recording.samples:
-                self.connect(blocks.file_source(size, os.fsencode(part.path), repeat, 0,
-                                                recording.samples), split)
+                file = blocks.file_source(size, os.fsencode(part.path), repeat, 0,
+                                          recording.samples)
+                file.set_min_output_buffer(0, SOURCE_BUFFER_SAMPLES)
+                self.connect(file, split)
             else:  # file_source refuses an empty file
                 self.connect(blocks.null_source(size), blocks.head(size, 0), split)
             for channel in range(part.channels):
                 convert = ([blocks.interleaved_short_to_complex(True, False, FULL_SCALE)]
                            if part.datatype == "ci16_le" else [])
+                for block, port in [(split, channel), *((each, 0) for each in convert)]:
+                    block.set_min_output_buffer(port, SOURCE_BUFFER_SAMPLES)
                 self.connect((split, channel), *convert, (self, next(outputs)))

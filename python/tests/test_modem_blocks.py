@@ -82,8 +82,9 @@ def test_precoded_frames_pass_whatever_each_chains_phase_gain_and_skew(seed):
     assert loop.transmitter.totals()["precoded_bursts"] == 7
 
 
-@pytest.mark.parametrize("upset", [lambda air: air.retune(), lambda air: air.drop(700)])
-def test_link_goes_on_after_a_phase_jump_or_an_overflow(upset):
+@pytest.mark.parametrize("upset, overflows", [(lambda air: air.retune(), 0),
+                                              (lambda air: air.drop(700), 1)])
+def test_link_goes_on_after_a_phase_jump_or_an_overflow(upset, overflows):
     loop = Loop(sending={"window": 0})
     loop.start()
     for index, data in enumerate(frames(8)):
@@ -94,8 +95,7 @@ def test_link_goes_on_after_a_phase_jump_or_an_overflow(upset):
     loop.transmitter.close()
     finish(loop)
     assert loop.payloads()[-3:] == frames(8)[-3:]
-    assert loop.receiver.totals()["overflows"] == (4 not in loop.metadata("seq")
-                                                   and loop.receiver.totals()["frames"] == 8)
+    assert loop.receiver.totals()["overflows"] == overflows
 
 
 def test_first_burst_and_the_tail_of_a_lone_one_arrive_with_no_more_samples():

@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The whole receiver, through the scheduler, beside GNU Radio's single-antenna ofdm_rx."""
 import random
-from typing import Any, Sequence
+import tempfile
+from typing import Any
 
 import numpy as np
 from gnuradio import blocks, digital, gr, pcmb
 
+from ..modem import SOURCE_BUFFER_SAMPLES
 from . import Job, Row, cpu_seconds, rates, require
 
 FRAME_BYTES = 1500
@@ -22,10 +24,19 @@ def payloads(count: int) -> list[bytes]:
     return [draw.randbytes(FRAME_BYTES) for _ in range(count)]
 
 
-def replay(top: gr.top_block, samples: Sequence[complex], passes: int = 1) -> Any:
-    head = blocks.head(gr.sizeof_gr_complex, passes * len(samples))
-    top.connect(blocks.vector_source_c(samples, True), head)
-    return head
+class Tape:
+    """Samples in a temporary file, which both receivers are given in the same way."""
+
+    def __init__(self, samples: Any, passes: int = 1):
+        self._file = tempfile.NamedTemporaryFile(prefix="pcmb-")
+        self._file.write(np.tile(np.asarray(samples, np.complex64), passes).tobytes())
+        self._file.flush()
+        self.samples = passes * len(samples)
+
+    def player(self) -> Any:
+        source = blocks.file_source(gr.sizeof_gr_complex, self._file.name)
+        source.set_min_output_buffer(0, SOURCE_BUFFER_SAMPLES)
+        return source
 
 
 def record_closed_loop() -> list[Any]:
@@ -50,19 +61,19 @@ def record_closed_loop() -> list[Any]:
 
 
 def our_job() -> Job:
-    streams = record_closed_loop()
+    tapes = [Tape(samples, PASSES) for samples in record_closed_loop()]
 
     def run() -> float:
         # It hears the same samples, so it writes the same reports as the receiver in the loop did.
         top, receiver = gr.top_block(), pcmb.receiver(2, collect=True)
-        for antenna, samples in enumerate(streams):
-            top.connect(replay(top, samples, PASSES), (receiver, antenna))
+        for antenna, tape in enumerate(tapes):
+            top.connect(tape.player(), (receiver, antenna))
         seconds = cpu_seconds(top.run)
         require([data for _, _, data, _ in receiver.take()] == payloads(FRAMES) * PASSES,
                 "our receiver lost frames")
         return seconds
 
-    return Job(PASSES * len(streams[0]), run)
+    return Job(tapes[0].samples, run)
 
 
 def peer_job() -> Job:
@@ -81,16 +92,16 @@ def peer_job() -> Job:
     clean = np.concatenate([np.zeros(500), sink.data(), np.zeros(2000)])
     noise = np.random.default_rng(0).normal(size=(len(clean), 2)) @ [1, 1j]
     turn = np.exp(2j * np.pi * OFFSET_HZ / 5e6 * np.arange(len(clean)))
-    samples = (clean * turn + noise * np.std(clean) * 10 ** (-SNR_DB / 20) / 2 ** 0.5).tolist()
+    tape = Tape(clean * turn + noise * np.std(clean) * 10 ** (-SNR_DB / 20) / 2 ** 0.5)
 
     def run() -> float:
         top, arrived = gr.top_block(), blocks.vector_sink_b()
-        top.connect(replay(top, samples), digital.ofdm_rx(**layout), arrived)
+        top.connect(tape.player(), digital.ofdm_rx(**layout), arrived)
         seconds = cpu_seconds(top.run)
         require(len(arrived.data()) > 0.9 * len(sent), "ofdm_rx lost over a tenth of its frames")
         return seconds
 
-    return Job(len(samples), run)
+    return Job(tape.samples, run)
 
 
 def receiver(effort: float) -> Row:

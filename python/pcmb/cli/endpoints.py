@@ -19,6 +19,8 @@ ZMQ_MESSAGE_SAMPLES = 4096
 ZMQ_POLL_MS = 100
 TAIL_SECONDS = 0.3
 REVERSE_QUEUE = 4
+# A radio cannot wait, so this is what rides out a slow frame or a busy host.
+RADIO_BUFFER_SAMPLES = 1 << 19
 
 
 class Address(NamedTuple):
@@ -185,6 +187,8 @@ def connect_live_source(top: gr.top_block, args: Namespace, place: Address, rece
         top.connect(zmq_block("pull_source", place.rest, antennas), source)
     else:
         source = usrp.open_radio(args, "rx", place.rest, antennas, sample_rate, frequency)
+        for antenna in range(antennas):
+            source.set_min_output_buffer(antenna, RADIO_BUFFER_SAMPLES)
     connect_antennas(top, source, receiver, antennas)
     return source
 
