@@ -43,7 +43,7 @@ def test_run_repeats_exactly_however_the_buffers_are_cut():
     outcomes = []
     for cut in (10_000_000, 257):
         loop = Loop(snr_db=21, doppler=50, feedback_loss=0.3, feedback_delay=1e-3,
-                    clock_offset=40, overflow_rate=100)
+                    clock_offset=40, overflow_rate=600)
         assert loop.carry(frames(40), cut) == frames(40)
         outcomes.append((loop.transmitter.totals(), loop.metadata("sample")))
     assert outcomes[0] == outcomes[1]
