@@ -66,7 +66,7 @@ def test_a_seed_gives_one_book_whose_map_names_only_its_entries(designer):
 
 
 def test_a_book_too_large_for_its_index_is_refused(source_dir, tmp_path):
-    command = [sys.executable, "-B", source_dir / "scripts/codebooks/design.py"]
-    done = subprocess.run([*command, "--scale=3", "--out", tmp_path], capture_output=True, text=True)
+    command = [sys.executable, "-B", source_dir / "scripts/codebooks/design.py", "--scale=3"]
+    done = subprocess.run([*command, "--out", tmp_path], capture_output=True, text=True)
     assert done.returncode == 2 and "one byte" in done.stderr
     assert not list(tmp_path.iterdir())

@@ -32,7 +32,7 @@ def error_vectors(pattern: Pattern) -> tuple[Floats, Floats]:
     """
     axes = [np.arange(1 - levels(bits), levels(bits)) for bits in pattern]
     steps = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(pattern))
-    steps = steps[len(steps) // 2 + 1 :]
+    steps = steps[len(steps) // 2 + 1:]
     share, flips = np.ones(len(steps)), np.zeros(len(steps))
     for bits, step in zip(pattern, np.abs(steps).T):
         labels, count = label_bits(bits), levels(bits)
@@ -58,7 +58,7 @@ def nearest_errors(entry: Entry, channels: Floats, reach: float, most: int) -> I
     possible, energies = possible[close], energies[close]
     least = np.full(len(possible), np.inf)
     for first in range(0, len(channels), 64):
-        exponents = channels[first : first + 64] @ energies.T
+        exponents = channels[first:first + 64] @ energies.T
         least = np.minimum(least, exponents.min(axis=0))
     order = np.argsort(least, kind="stable")[:most]
     return possible[order[least[order] < reach]]

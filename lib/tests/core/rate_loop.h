@@ -114,10 +114,14 @@ inline double fixed_goodput(const loop_settings& s, bool reports, uint64_t sampl
     if (most <= rival)
         return 0;
     fixed.goodput(2 + static_cast<int>(s.feedback_delay));
+    const pcmb_transmitter* transmitter = fixed.loop.transmitter.get();
+    for (int i = 0; reports && i < 20 && !pcmb_transmitter_feedback(transmitter, nullptr); i++)
+        fixed.step();
     const uint64_t first = sent;
     double bits = 0;
     for (int frames = 0; sent < first + samples; frames++) {
-        const bool hopeless = bits == 0 && frames >= 5 && s.air.conditions.doppler == 0;
+        const bool hopeless =
+            rival > 0 && bits == 0 && frames >= 8 && s.air.conditions.doppler == 0;
         const auto left = static_cast<double>(first + samples - sent);
         if (hopeless || bits + most * left <= rival * static_cast<double>(samples))
             return 0;
@@ -150,14 +154,14 @@ struct comparison {
     double best_fixed;
 };
 
-/** From a cold start. Where no frame gets through, the fixed settings get as long. */
+/** From a cold start. On a still and usable channel a fixed setting needs only a shorter run. */
 inline comparison compare_with_fixed(loop_settings s, int frames, bool reports = true)
 {
     rate_loop link(s);
     link.reports = reports;
     const double automatic = link.goodput(frames);
     s.packet = link.loop.settings.packet;
-    const uint64_t share = s.air.conditions.doppler > 0 ? 1 : 4;
+    const uint64_t share = s.air.conditions.doppler > 0 || automatic < 0.5 ? 1 : 4;
     return {automatic, best_fixed_goodput(s, reports, link.loop.samples_sent / share)};
 }
 
