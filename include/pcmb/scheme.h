@@ -35,8 +35,16 @@ typedef struct pcmb_scheme pcmb_scheme;
 PCMB_API pcmb_scheme* pcmb_scheme_create(const pcmb_scheme_config* config, pcmb_error* error);
 PCMB_API void pcmb_scheme_destroy(pcmb_scheme* scheme);
 
+/* Clang doubts a C function that returns a std::complex, though it is laid out as C's is. */
+#ifdef __clang__
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wreturn-type-c-linkage"
+#endif
 /** Settings that make this scheme again. Their pointers live as long as the scheme. */
 PCMB_API pcmb_scheme_config pcmb_scheme_describe(const pcmb_scheme* scheme);
+#ifdef __clang__
+#pragma clang diagnostic pop
+#endif
 
 /** G as [D][D], row after row, for any code. It lives as long as the scheme. */
 PCMB_API const pcmb_complex* pcmb_scheme_generator(const pcmb_scheme* scheme);
