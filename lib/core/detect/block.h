@@ -19,8 +19,8 @@ enum { MAX_CODEWORD_BITS = MAX_SYMBOLS * PCMB_MAX_SYMBOL_BITS };
 
 typedef struct {
     const detect_job* job;
-    size_t first;            /**< the first lane's codeword, unless there are `members` */
-    const uint32_t* members; /**< if not NULL, each lane's codeword less `first` */
+    size_t first;            /**< the first lane's codeword */
+    const uint32_t* members; /**< each lane's matrix, if the job is dealt; otherwise NULL */
     int count;
     const float* table; /**< at the first lane's matrix */
     size_t stride;      /**< of the table's rows */
@@ -36,8 +36,8 @@ SIMD_INLINE lane_block block_take(detect_job* job, size_t done)
                         table->stride};
     table->position = lane_table_after(table, position, count);
     if (job->is_dealt) {
-        block.first = job->lap;
         block.members = job->kind->members + position;
+        block.first = job->lap + block.members[0];
         job->lap += block.members[count] - job->kind->members[table->position];
     }
     return block;
@@ -67,20 +67,16 @@ SIMD_INLINE bool block_is_dense(const lane_block* block)
     return block->count == LANES && !block->members;
 }
 
-SIMD_INLINE size_t block_codeword(const lane_block* block, int lane)
+/** From the first lane's record to each lane's, in bytes. Lanes past the end repeat the last. */
+SIMD_INLINE vi block_offsets(const lane_block* block, size_t bytes)
 {
-    return block->first + (block->members ? block->members[lane] : (size_t)lane);
-}
-
-/** Each lane's codeword. Lanes past the block's end repeat its last. */
-SIMD_INLINE const size_t* block_picks(const lane_block* block, size_t* picks)
-{
-    const int32_t last = (int32_t)(block_codeword(block, block->count - 1) - block->first);
-    vi steps = block->members ? (vi)vf_load(block->members) : vi_lane_numbers();
-    steps = vi_select(vi_less(steps, vi_set(last)), steps, vi_set(last));
-    for (int lane = 0; lane < LANES; lane++)
-        picks[lane] = block->first + (uint32_t)steps[lane];
-    return picks;
+    vi steps = vi_lane_numbers();
+    vi last = vi_set(block->count - 1);
+    if (block->members) {
+        steps = (vi)vf_load(block->members) - (int32_t)block->members[0];
+        last = vi_set((int32_t)(block->members[block->count - 1] - block->members[0]));
+    }
+    return vi_select(vi_less(steps, last), steps, last) * (int32_t)bytes;
 }
 
 /**
@@ -90,12 +86,12 @@ SIMD_INLINE const size_t* block_picks(const lane_block* block, size_t* picks)
  */
 SIMD_INLINE bool block_read(const lane_block* block, int n, vf* rows)
 {
+    const float* records = block->job->values + block->first * n;
     if (n == 8 && block_is_dense(block)) {
         vf spare[8];
-        lanes_load(block->job->values + block->first * n, LANES, n, rows, spare);
+        lanes_load(records, LANES, n, rows, spare);
     } else {
-        size_t room[LANES];
-        lanes_gather(block->job->values, block_picks(block, room), n, rows);
+        lanes_gather(records, block_offsets(block, n * sizeof(float)), n, rows);
     }
     return lanes_sanitize(rows, n);
 }
@@ -129,21 +125,22 @@ SIMD_INLINE void scale_llrs(const lane_block* block, vf* answers, int bits)
 SIMD_INLINE void store_small(const lane_block* block, int words, const vf* answers)
 {
     const size_t bytes = words * sizeof(float);
-    char* out = block->job->out;
+    char* out = (char*)block->job->out + block->first * bytes;
     vf rows[8];
     vf spare[8];
     UNROLLED
     for (int i = 0; i < words; i++)
         rows[i] = answers[i];
     if (block_is_dense(block)) {
-        lanes_store(out + block->first * bytes, LANES, words, rows, spare);
+        lanes_store(out, LANES, words, rows, spare);
         return;
     }
     char records[sizeof rows];
     lanes_store(records, LANES, words, rows, spare);
-#pragma GCC unroll 4
-    for (int lane = 0; lane < block->count; lane++)
-        memcpy(out + block_codeword(block, lane) * bytes, records + lane * bytes, bytes);
+    const lane_offsets offset = {block_offsets(block, bytes)};
+    UNROLLED
+    for (int lane = LANES - 1; lane >= 0; lane--)
+        memcpy(out + offset.of[lane], records + lane * bytes, bytes);
 }
 
 /** Writes the solvers' answers as bits or LLRs. `answers` has room for three more. */
@@ -156,7 +153,6 @@ SIMD_INLINE void block_write(const lane_block* block, vf* answers, int bits, boo
         pack_bits(answers, bits);
 
     const size_t bytes = soft ? bits * sizeof(float) : (size_t)bits;
-    size_t room[LANES];
     switch (bytes) {
     case 8:
         store_small(block, 2, answers);
@@ -171,7 +167,8 @@ SIMD_INLINE void block_write(const lane_block* block, vf* answers, int bits, boo
         store_small(block, 8, answers);
         break;
     default:
-        lanes_scatter(job->out, block_picks(block, room), bytes, answers);
+        lanes_scatter((char*)job->out + block->first * bytes, block_offsets(block, bytes), bytes,
+                      answers);
     }
 }
 

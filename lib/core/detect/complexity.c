@@ -79,7 +79,7 @@ static void pose(counted_problem* p, const pcmb_scheme* scheme, const pcmb_compl
         add_symbol(scheme, A, s, p->grid.row_step, p->R[2 * s + 1]);
         add_symbol(scheme, A, s, -p->grid.origin, p->R[n]);
     }
-    double norms[MAX_REALS];
+    double norms[MAX_REALS] = {0};
     for (int j = 0; j < n; j++)
         norms[j] = sqrt(product(p->R[j], p->R[j], n));
     find_parents(p, norms);

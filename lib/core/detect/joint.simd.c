@@ -62,9 +62,8 @@ bool SIMD_NAME(pcmb_prepare_joint)(const detect_engine* engine, shape_class* kin
     vf* rows = engine->workspace;
     bool singular = false;
     for (size_t first = 0; first < kind->count; first += LANES) {
-        size_t picks[LANES];
-        class_picks(engine, kind, first, picks);
-        lanes_gather((const float*)channels, picks, floats, rows);
+        const vi picks = class_picks(engine, kind, first);
+        lanes_gather(channels, picks * (floats * (int32_t)sizeof(float)), floats, rows);
         for (int i = 0; i < floats; i++) {
             const int by_column = (i / 2 % dim * n_rx + i / 2 / dim) * 2 + i % 2;
             vf_store(lane_table_row(table, ROW_CHANNEL + by_column) + first, rows[i]);

@@ -86,7 +86,7 @@ SIMD_INLINE bool put_noise(const channel_lanes* lanes, int dim, const vf* row_no
     return !vm_all(vf_less(SINGULAR_GAIN * strongest, weakest));
 }
 
-static void read_code(const code_set* codes, const size_t* picks, size_t offset, int n, vf* rows)
+static void read_code(const code_set* codes, vi picks, size_t offset, int n, vf* rows)
 {
     codes_gather(codes, picks, offset, n, rows);
 }
@@ -104,13 +104,12 @@ SIMD_INLINE bool prepare(const detect_engine* engine, shape_class* kind, int dim
     bool singular = false;
     for (lanes.first = 0; lanes.first < kind->count; lanes.first += LANES) {
         lanes.table = lane_table_row(&kind->table, 0) + lanes.first;
-        size_t picks[LANES];
-        class_picks(engine, kind, lanes.first, picks);
+        const vi picks = class_picks(engine, kind, lanes.first);
         if (dim == 2 && engine->class_count == 1 && lanes.first + LANES <= kind->count) {
             vf spare[PCMB_MAX_DIM];
             lanes_load(gains + lanes.first * dim, LANES, dim, lanes.gains, spare);
         } else {
-            lanes_gather(gains, picks, dim, lanes.gains);
+            lanes_gather(gains, picks * (dim * (int32_t)sizeof(float)), dim, lanes.gains);
         }
         if (lanes.first == 0 || codes->count > 1) {
             read_code(codes, picks, offsetof(thread_code, row_norm), dim, row_norms);

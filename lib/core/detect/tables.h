@@ -18,18 +18,16 @@ SIMD_INLINE void table_set_noise(const lane_table* table, size_t first, float no
 }
 
 /** Each lane's matrix, from a class's member `first` on. Lanes past the end repeat the last. */
-SIMD_INLINE void class_picks(const detect_engine* engine, const shape_class* kind, size_t first,
-                             size_t* picks)
+SIMD_INLINE vi class_picks(const detect_engine* engine, const shape_class* kind, size_t first)
 {
-    for (size_t lane = 0; lane < LANES; lane++)
-        picks[lane] = first + lane < kind->count ? first + lane : kind->count - 1;
-    for (size_t lane = 0; engine->class_count > 1 && lane < LANES; lane++)
-        picks[lane] = kind->members[picks[lane]];
+    const vi last = vi_set((int32_t)kind->count - 1);
+    const vi next = vi_lane_numbers() + (int32_t)first;
+    const vi picks = vi_select(vi_less(next, last), next, last);
+    return engine->class_count == 1 ? picks : vi_lookup((const int32_t*)kind->members, picks);
 }
 
 /** Reads n floats, from `offset` bytes into the thread code of each lane's matrix. */
-SIMD_INLINE void codes_gather(const code_set* codes, const size_t* picks, size_t offset, int n,
-                              vf* rows)
+SIMD_INLINE void codes_gather(const code_set* codes, vi picks, size_t offset, int n, vf* rows)
 {
     const char* field = (const char*)codes->codes.data + offset;
     if (codes->count == 1) {
@@ -37,10 +35,10 @@ SIMD_INLINE void codes_gather(const code_set* codes, const size_t* picks, size_t
             rows[i] = vf_set(((const float*)field)[i]);
         return;
     }
-    size_t indices[LANES];
+    vi indices = {0};
     for (int lane = 0; lane < LANES; lane++)
-        indices[lane] = code_set_index(codes, picks[lane]);
-    lanes_gather_spaced(field, indices, sizeof(thread_code), n, rows);
+        indices[lane] = (int32_t)code_set_index(codes, picks[lane]);
+    lanes_gather(field, indices * (int32_t)sizeof(thread_code), n, rows);
 }
 
 #endif

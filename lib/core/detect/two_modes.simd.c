@@ -100,7 +100,8 @@ detect_kernel* SIMD_NAME(pcmb_find_two_mode_kernel)(const shape_class* kind)
     static detect_kernel* const kernels[MAX_AXIS_BITS + 1][MAX_AXIS_BITS + 1] = {
         [1][1] = detect_1_1, [2][2] = detect_2_2, [3][3] = detect_3_3, [4][4] = detect_4_4,
         [2][0] = detect_2_0, [3][1] = detect_3_1, [4][0] = detect_4_0, [4][2] = detect_4_2};
-    if (!kind->shape.is_real || kind->group_count > 1 || kind->groups[0].rows < DIM)
+    if (!SIMD_IS_TUNED || !kind->shape.is_real || kind->group_count > 1 ||
+        kind->groups[0].rows < DIM)
         return NULL;
     return kernels[kind->bits[0] / 2][kind->bits[1] / 2];
 }

@@ -82,11 +82,16 @@ SIMD_INLINE void lanes_store(void* records, size_t count, int n, vf* rows, vf* s
     }
 }
 
-/** Reads n floats from each of LANES records, so that rows[j][lane] is float j of record
- * picks[lane]. */
-SIMD_INLINE void lanes_gather_spaced(const void* records, const size_t* picks, size_t spacing,
-                                     int n, vf* rows)
+/** Each lane's distance in bytes. It is volatile, as a load is cheaper than leaving a vector. */
+typedef volatile union {
+    vi all;
+    uint32_t of[LANES];
+} lane_offsets;
+
+/** Reads n floats from scattered records: rows[j][lane] is float j from offsets[lane] bytes on. */
+SIMD_INLINE void lanes_gather(const void* records, vi offsets, int n, vf* rows)
 {
+    const lane_offsets offset = {offsets};
     vf square[LANES];
 #if LANES == 16
     if (__builtin_constant_p(n) && n == LANES / 2) {
@@ -95,8 +100,8 @@ SIMD_INLINE void lanes_gather_spaced(const void* records, const size_t* picks, s
         for (int i = 0; i < n; i++) {
             half low;
             half high;
-            memcpy(&low, (const char*)records + picks[2 * i] * spacing, sizeof low);
-            memcpy(&high, (const char*)records + picks[2 * i + 1] * spacing, sizeof high);
+            memcpy(&low, (const char*)records + offset.of[2 * i], sizeof low);
+            memcpy(&high, (const char*)records + offset.of[2 * i + 1], sizeof high);
             rows[i] = __builtin_shufflevector(low, high, EACH_LANE(LANE_SELF));
         }
         lanes_transpose(rows, square, n, true);
@@ -106,7 +111,7 @@ SIMD_INLINE void lanes_gather_spaced(const void* records, const size_t* picks, s
     if (n < LANES) {
 #pragma GCC unroll 16
         for (int lane = 0; lane < LANES; lane++)
-            square[lane] = vf_load_first((const char*)records + picks[lane] * spacing, n);
+            square[lane] = vf_load_first((const char*)records + offset.of[lane], n);
         vf_transpose(square);
 #pragma GCC unroll 16
         for (int i = 0; i < LANES; i++)
@@ -120,7 +125,7 @@ SIMD_INLINE void lanes_gather_spaced(const void* records, const size_t* picks, s
         const char* from = (const char*)records + first * sizeof(float);
 #pragma GCC unroll 16
         for (int lane = 0; lane < LANES; lane++)
-            square[lane] = vf_load(from + picks[lane] * spacing);
+            square[lane] = vf_load(from + offset.of[lane]);
         vf_transpose(square);
 #pragma GCC unroll 16
         for (int i = 0; i < LANES; i++)
@@ -128,18 +133,13 @@ SIMD_INLINE void lanes_gather_spaced(const void* records, const size_t* picks, s
     }
 }
 
-/** The same for records of just n floats. */
-SIMD_INLINE void lanes_gather(const float* records, const size_t* picks, int n, vf* rows)
-{
-    lanes_gather_spaced(records, picks, n * sizeof(float), n, rows);
-}
-
 /**
- * The inverse of lanes_gather(), for records of any size in bytes. Of lanes that pick the same
+ * The inverse of lanes_gather(), for records of any size in bytes. Of lanes with the same
  * record, the lowest wins.
  */
-SIMD_INLINE void lanes_scatter(void* records, const size_t* picks, size_t bytes, const vf* rows)
+SIMD_INLINE void lanes_scatter(void* records, vi offsets, size_t bytes, const vf* rows)
 {
+    const lane_offsets offset = {offsets};
     for (size_t done = 0; done < bytes; done += sizeof(vf), rows += LANES) {
         vf square[LANES];
 #pragma GCC unroll 16
@@ -150,11 +150,11 @@ SIMD_INLINE void lanes_scatter(void* records, const size_t* picks, size_t bytes,
         if (bytes - done >= sizeof(vf)) {
 #pragma GCC unroll 16
             for (int lane = LANES - 1; lane >= 0; lane--)
-                vf_store(to + picks[lane] * bytes, square[lane]);
+                vf_store(to + offset.of[lane], square[lane]);
         } else {
 #pragma GCC unroll 16
             for (int lane = LANES - 1; lane >= 0; lane--)
-                vf_store_bytes(to + picks[lane] * bytes, square[lane], bytes - done);
+                vf_store_bytes(to + offset.of[lane], square[lane], bytes - done);
         }
     }
 }

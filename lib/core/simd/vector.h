@@ -40,6 +40,13 @@
 #define EACH_LANE(f) f(0), f(1), f(2), f(3)
 #endif
 
+/* The generic set is a fallback, so it does without kernels that only add speed and build time. */
+#if defined(SIMD_IS_generic)
+#define SIMD_IS_TUNED false
+#else
+#define SIMD_IS_TUNED true
+#endif
+
 typedef float vf __attribute__((vector_size(4 * LANES)));
 typedef int32_t vi __attribute__((vector_size(4 * LANES)));
 typedef uint32_t vu __attribute__((vector_size(4 * LANES)));

@@ -26,7 +26,7 @@ owned<pcmb_scheme> custom_scheme(int dim, pcmb_modulation modulation, bool real)
     std::mt19937 random(dim);
     cvec G = gaussians(random, static_cast<size_t>(dim) * dim);
     for (size_t i = 0; real && i < G.size(); i++)
-        G[i] = std::polar(1.0F, 0.7F * static_cast<float>(i / dim)) * G[i].real();
+        G[i] = std::polar(1.0F, 0.7F * static_cast<float>(i - i % dim)) * G[i].real();
     const auto scale = static_cast<float>(std::sqrt(dim / real_product(G, G.data())));
     for (auto& entry : G)
         entry *= scale;
@@ -211,6 +211,22 @@ BOOST_AUTO_TEST_CASE(joint_decoding_recovers_large_codewords)
             receiver rx(t.send(5));
             BOOST_TEST(rx.hard() == t.bits);
             BOOST_TEST(rx.status == PCMB_OK);
+        }
+}
+
+BOOST_AUTO_TEST_CASE(the_largest_problems_are_recovered_from_clean_input)
+{
+    for (const pcmb_modulation modulation : {PCMB_QAM4, PCMB_QAM256})
+        for (const int antennas : {0, int{PCMB_MAX_ANTENNAS}}) {
+            const auto scheme = custom_scheme(PCMB_MAX_DIM, modulation, false);
+            trial t(scheme.get(), 2, 80, antennas);
+            receiver rx(t.send(2), {PCMB_FROM_COMBINED, 300, 0, nullptr, nullptr});
+            BOOST_CHECK(rx.hard() == t.bits);
+            if (antennas > 0)
+                continue;
+            const auto llrs = rx.soft();
+            for (size_t i = 0; i < llrs.size(); i++)
+                BOOST_REQUIRE((llrs[i] > 0) == (t.bits[i] == 1));
         }
 }
 
