@@ -245,6 +245,7 @@ static vf explore(walk* w, layer_record* record, int depth, int layer, vf metric
         w->x[layer] = c.x;
         const vi label = tree_layer_label(w->tree, layer, w->x);
         vf wanted = above;
+        // NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): a top has a layer
         for (int k = 0; k < record->bits; k++)
             wanted = vf_max(wanted, vf_select(bit_is_set(label, record->bits, k),
                                               record->least[k][1], record->least[k][0]));
