@@ -47,7 +47,7 @@ if(PCMB_WITH_GNURADIO)
     install(DIRECTORY examples/ DESTINATION "${CMAKE_INSTALL_DATADIR}/gnuradio/examples/pcmb"
         PATTERN __pycache__ EXCLUDE PATTERN build EXCLUDE)
     install(DIRECTORY docs TYPE DOC)
-    install(FILES README.md MANIFEST.md TYPE DOC OPTIONAL)
+    install(FILES README.md MANIFEST.md TYPE DOC)
 
     configure_file(cmake/install_manual.cmake.in "${staged}/manual.cmake" @ONLY)
     install(SCRIPT "${staged}/manual.cmake")
