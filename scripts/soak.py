@@ -4,7 +4,7 @@
     PYTHONPATH=build/python /usr/bin/python3 scripts/soak.py [MINUTES]
 
 It is throttled to leave the processor nearly idle. The exit status is 1 if a byte is lost or
-wrong, or if the median memory grows by over 2 MB in the second half of the run. In the first,
+wrong, or if the median memory grows by over 5 MB in the second half of the run. In the first,
 buffers grow to fit the longest burst.
 """
 import os
@@ -18,7 +18,8 @@ from gnuradio import blocks, gr, pcmb
 
 SAMPLES_PER_SECOND = 500e3
 CHANGE_SECONDS = 0.25
-MOST_GROWTH_MB = 2
+# With no trend in the heap, the resident size still wanders by 3 MB as malloc keeps freed blocks.
+MOST_GROWTH_MB = 5
 
 
 def resident_mb() -> float:
