@@ -284,6 +284,7 @@ static size_t least(size_t a, size_t b)
 size_t pcmb_air_run(pcmb_air* air, const pcmb_complex* const* in, size_t count, size_t* taken,
                     pcmb_complex* const* out, size_t room)
 {
+    copy_finite_kernel* const copy_finite = SIMD_SELECT(pcmb_copy_finite);
     size_t written = 0;
     *taken = 0;
     for (;;) {
@@ -304,8 +305,7 @@ size_t pcmb_air_run(pcmb_air* air, const pcmb_complex* const* in, size_t count, 
         }
         const size_t fresh = least(BLOCK - air->gathered, count - *taken);
         for (int t = 0; fresh > 0 && t < air->n_tx; t++)
-            SIMD_SELECT(pcmb_copy_finite)
-            (in[t] + *taken, fresh, air->input[t] + HISTORY + air->gathered);
+            copy_finite(in[t] + *taken, fresh, air->input[t] + HISTORY + air->gathered);
         *taken += fresh;
         air->gathered += fresh;
         if (air->gathered < BLOCK)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Draws the output of study_modem. Usage: plot_modem.py GAP.csv DOPPLER.csv OUT.png"""
 import sys
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -10,8 +11,8 @@ LOOPS = {"open_loop": "open loop", "closed_delay_0": "closed, no delay",
 
 
 def draw(gap_file: str, doppler_file: str, picture: str) -> None:
-    gap = np.genfromtxt(gap_file, delimiter=",", names=True)
-    doppler = np.genfromtxt(doppler_file, delimiter=",", names=True)
+    gap: Any = np.genfromtxt(gap_file, delimiter=",", names=True)
+    doppler: Any = np.genfromtxt(doppler_file, delimiter=",", names=True)
     figure = Figure(figsize=(12, 3.8), layout="constrained")
     first, *others = figure.subplots(1, 3)
     for column, label in (("ideal", "perfect knowledge"), ("modem", "the modem")):
