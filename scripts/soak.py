@@ -4,9 +4,11 @@
     PYTHONPATH=build/python /usr/bin/python3 scripts/soak.py [MINUTES]
 
 It is throttled to leave the processor nearly idle. The exit status is 1 if a byte is lost or
-wrong, or if the median memory grows by over 5 MB in the second half of the run. In the first,
-buffers grow to fit the longest burst.
+wrong, or if the heap in use grows by over 1 MB in the second half of the run. In the first,
+buffers grow to fit the longest burst. The resident size is shown too, but wanders by a few MB as
+malloc keeps and returns freed blocks.
 """
+import ctypes
 import os
 import random
 import statistics
@@ -18,8 +20,22 @@ from gnuradio import blocks, gr, pcmb
 
 SAMPLES_PER_SECOND = 500e3
 CHANGE_SECONDS = 0.25
-# With no trend in the heap, the resident size still wanders by 3 MB as malloc keeps freed blocks.
-MOST_GROWTH_MB = 5
+MOST_GROWTH_MB = 1
+
+
+class MallocInfo(ctypes.Structure):
+    _fields_ = [(name, ctypes.c_size_t) for name in (
+        "arena", "ordblks", "smblks", "hblks", "hblkhd", "usmblks", "fsmblks", "uordblks",
+        "fordblks", "keepcost")]
+
+
+mallinfo2 = ctypes.CDLL(None).mallinfo2
+mallinfo2.restype = MallocInfo
+
+
+def heap_mb() -> float:
+    info = mallinfo2()
+    return (info.uordblks + info.hblkhd) / 1e6
 
 
 def resident_mb() -> float:
@@ -98,15 +114,16 @@ def main(minutes: float) -> int:
     start = time.monotonic()
     memory = []
     for tenth in range(1, 11):
-        readings = [resident_mb()]
+        readings = [(heap_mb(), resident_mb())]
         while time.monotonic() - start < 6 * minutes * tenth:
             soak.feed()
             soak.compare(CHANGE_SECONDS)
             soak.change_something()
-            readings.append(resident_mb())
-        memory.append(statistics.median(readings))
+            readings.append((heap_mb(), resident_mb()))
+        heap, resident = map(statistics.median, zip(*readings))
+        memory.append(heap)
         print(f"{minutes * tenth / 10:5.1f} min  {soak.bytes_right / 1e6:7.1f} MB delivered  "
-              f"{memory[-1]:6.1f} MB resident (at most {max(readings):.1f})", flush=True)
+              f"{heap:6.2f} MB of heap  {resident:6.1f} MB resident", flush=True)
     soak.clear_sky()
     soak.wait()
     soak.compare(0)
@@ -117,7 +134,7 @@ def main(minutes: float) -> int:
     print(f"{soak.bytes_right:,} of {soak.bytes_sent:,} bytes arrived"
           f"{'' if is_whole else ', NOT all of them right'}; {sent['bursts']:,} bursts, "
           f"{sent['repeats']:,} repeats, {heard['overflows']:,} overflows, {soak.changes:,} live "
-          f"changes; memory grew by {growth:.1f} MB in the second half")
+          f"changes; the heap grew by {growth:.2f} MB in the second half")
     return 0 if is_whole and growth <= MOST_GROWTH_MB else 1
 
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Designs the adaptive code's codebooks and writes them as C, into lib/core/adapt/books.
+"""Designs the adaptive code's codebooks and writes them as C, into lib/core/code/books.
 
 The entries are part of the transmitted format: two ends with different ones cannot talk.
 """
@@ -83,7 +83,7 @@ def design(streams: int, bits: int, seed: int, scale: float) -> Book:
 
 
 def main() -> None:
-    books = Path(__file__).resolve().parents[2] / "lib/core/adapt/books"
+    books = Path(__file__).resolve().parents[2] / "lib/core/code/books"
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--streams", type=int, nargs="+", choices=PLANS, default=list(PLANS))
     parser.add_argument("--bits", type=int, nargs="+", choices=(2, 4, 6, 8), default=[2, 4, 6, 8])

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A codebook as C source. lib/core/adapt/codebook.h gives the layout and these constants."""
+"""A codebook as C source. lib/core/code/codebook.h gives the layout and these constants."""
 
 import textwrap
 from dataclasses import dataclass
@@ -49,7 +49,7 @@ def source(book: Book, seed: int) -> str:
     lines = [
         "/* SPDX-License-Identifier: GPL-3.0-or-later */",
         f"/* Written by scripts/codebooks/design.py with seed {seed}. */",
-        '#include "adapt/codebook.h"',
+        '#include "code/codebook.h"',
         "",
         "/* clang-format off */",
         "static const codebook_entry ENTRIES[] = {",

@@ -2,10 +2,10 @@
 #include <pcmb/adapt.h>
 #include <pcmb/beam.h>
 
-#include "adapt/codebook.h"
 #include "adapt/loading.h"
 #include "base/error.h"
 #include "base/memory.h"
+#include "code/codebook.h"
 #include "code/constellation.h"
 #include "code/csi_check.h"
 #include "code/overrides.h"

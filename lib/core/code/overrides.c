@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "code/overrides.h"
 
-#include "adapt/codebook.h"
 #include "base/error.h"
+#include "code/codebook.h"
 #include "code/constellation.h"
 #include "code/csi_check.h"
 #include "code/generators.h"

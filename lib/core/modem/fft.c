@@ -9,7 +9,8 @@
 
 /*
  * FFTW's planner is not thread-safe, and gr-fft plans in the same process under a lock that we
- * cannot take. FFTW's own lock covers both, and is safest to install before any thread plans.
+ * cannot take. FFTW's own lock covers both planners, though not gr-fft's wisdom files. It is safest
+ * to install before any thread plans.
  */
 __attribute__((constructor)) static void lock_the_planner(void)
 {
@@ -22,7 +23,8 @@ pcmb_status pcmb_fft_init(fft* transform, int size, bool forward, pcmb_error* er
     if (!transform->in)
         return PCMB_ERROR_MEMORY;
     transform->out = transform->in + size;
-    /* A measured plan would make the rounding differ from run to run. */
+    /* Measuring would make the rounding differ from run to run. Wisdom that others loaded still
+     * may. */
     transform->plan = fftwf_plan_dft_1d(size, transform->in, transform->out,
                                         forward ? FFTW_FORWARD : FFTW_BACKWARD, FFTW_ESTIMATE);
     if (!transform->plan)

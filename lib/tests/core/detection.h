@@ -121,6 +121,10 @@ public:
             d_threads =
                 own(pcmb_detector_create(t.scheme, &config, nullptr), pcmb_detector_destroy);
         status = set_csi(t.csi);
+        const int bits = d_joint ? pcmb_joint_codeword_bits(d_joint.get())
+                                 : pcmb_detector_codeword_bits(d_threads.get());
+        BOOST_CHECK(status < PCMB_OK ||
+                    bits == pcmb_scheme_codeword_bits(t.scheme, &t.csi, nullptr));
     }
 
     pcmb_status set_csi(const pcmb_csi& csi)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The six figures of average real multiplications, and the table of worst cases."""
 import math
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Sequence
 
 from ..files.figures import render
@@ -12,8 +13,9 @@ from .study import Case, Cost, Experiment, Part, Study
 STYLES = {"pcmb": 0, "fpmb": 1, "pc": 2}
 LOW_SNR_DB = 0
 # The x of the paper's worst cases O(M^x), by scheme and D.
-EXPONENTS = {"pc": {2: 2.5, 3: 8, 4: 13.5, 6: 35}, "fpmb": {2: 1, 3: 2, 4: 3, 6: 5},
-             "pcmb": {2: 0.5, 3: 2, 4: 1.5, 6: 5}}
+EXPONENTS: dict[str, dict[int, float]] = {
+    "pc": {2: 2.5, 3: 8, 4: 13.5, 6: 35}, "fpmb": {2: 1, 3: 2, 4: 3, 6: 5},
+    "pcmb": {2: 0.5, 3: 2, 4: 1.5, 6: 5}}
 # At this SNR a search goes straight to its answer, which is enough to see the tree's shape.
 CLEAR_SNR_DB = 100
 PC_CODEWORDS = {2: 2e4, 3: 5e3, 4: 500.0, 6: 2.0}
@@ -45,7 +47,8 @@ def _subject(rival: Case) -> str:
     return f"{rival._replace(scheme='pcmb').label} against {rival.label}, D = {rival.dim}"
 
 
-class Comparison(NamedTuple):
+@dataclass(frozen=True)
+class Comparison:
     """One figure: PCMB against a rival, with the paper's savings at low and at high SNR."""
 
     rival: Case
@@ -69,7 +72,8 @@ class Comparison(NamedTuple):
         axes = page.subplots()
         for case, curve in costs.items():
             style = plot.line_style(STYLES[case.scheme])
-            axes.plot(self.snrs, [cost.multiplications for cost in curve], label=case.label, **style)
+            counts = [cost.multiplications for cost in curve]
+            axes.plot(self.snrs, counts, label=case.label, **style)
             plot.draw_intervals(axes, self.snrs, [cost.interval for cost in curve], style)
         dim, coded = self.rival.dim, self.rival.rate != "none"
         plot.finish_axes(axes, f"{dim}{plot.TIMES}{dim}, {plot.modulation_label(self.rival.mod)}, "

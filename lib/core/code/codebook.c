@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "adapt/codebook.h"
+#include "code/codebook.h"
 
 #include "base/error.h"
 #include "code/constellation.h"

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The adaptive code's matrices, and which of them suits a channel. */
-#ifndef PCMB_ADAPT_CODEBOOK_H
-#define PCMB_ADAPT_CODEBOOK_H
+#ifndef PCMB_CODE_CODEBOOK_H
+#define PCMB_CODE_CODEBOOK_H
 
 #include <pcmb/csi.h>
 

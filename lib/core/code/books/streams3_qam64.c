@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Written by scripts/codebooks/design.py with seed 1. */
-#include "adapt/codebook.h"
+#include "code/codebook.h"
 
 /* clang-format off */
 static const codebook_entry ENTRIES[] = {
