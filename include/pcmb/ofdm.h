@@ -42,7 +42,7 @@ typedef struct {
     /** The codewords are a bare code block from the stage blocks, with no scrambling or CRC. */
     bool bare;
     pcmb_rate rate;
-    uint32_t bits; /**< information bits, below 2^20; a payload's CRC is not counted */
+    uint32_t bits; /**< information bits, up to 2^20; a payload's CRC is not counted */
     uint16_t transfer;
     uint16_t sequence;
     bool last;

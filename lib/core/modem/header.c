@@ -96,6 +96,8 @@ pcmb_status pcmb_header_unpack(const uint8_t* bytes, frame_header* header)
     info->sequence = pcmb_field_get(&from, 16);
     info->last = pcmb_field_get(&from, 1);
     info->bare = pcmb_field_get(&from, 1);
+    if (info->bare && info->bits == 0)
+        info->bits = PCMB_MAX_FRAME_BITS;
     info->burst = (int)pcmb_field_get(&from, 8);
     info->feedback_id = (int)pcmb_field_get(&from, 8);
     header->precoded_pilots = pcmb_field_get(&from, 1);

@@ -122,7 +122,7 @@ pcmb_status pcmb_modulator_describe(const pcmb_modulator* modulator,
 {
     const pcmb_frame_info* info = &frame->info;
     const value_range ranges[] = {
-        {"a frame's bits", info->bits, 0, (1 << 20) - 1},
+        {"a frame's bits", info->bits, 0, PCMB_MAX_FRAME_BITS},
         {"the burst number", info->burst, 1, PCMB_MAX_BURST_NUMBER},
         {"the feedback id", info->feedback_id, 0, PCMB_MAX_BURST_NUMBER},
         {"the rate's number", info->rate, PCMB_RATE_NONE, PCMB_RATE_7_8},

@@ -38,6 +38,45 @@ static const pcmb_complex* walk_on(const tracker* track, pilot_walk* walk)
     return walk->values;
 }
 
+/* What is left of a pilot once each symbol has predicted the next. This needs no tracking. */
+static float unrest_of(const tracker* track, size_t symbols, int pilot)
+{
+    const size_t terms = (size_t)track->plan->pilots * track->antennas;
+    float energy = 0;
+    pcmb_complex lagged = 0;
+    for (size_t s = 1; s < symbols; s++) {
+        const pcmb_complex* now = track->pilots + s * terms + (ptrdiff_t)pilot * track->antennas;
+        const pcmb_complex* before = now - terms;
+        for (int r = 0; r < track->antennas; r++) {
+            energy += track->weights[r] * (power_of(now[r]) + power_of(before[r])) / 2;
+            lagged += track->weights[r] * now[r] * conjf(before[r]);
+        }
+    }
+    return 1.0001F * energy - cabsf(lagged);
+}
+
+/* The pilots' random signs turn a steady spur into noise on one pilot, which then counts for less.
+ */
+static void judge_pilots(tracker* track, size_t symbols)
+{
+    const int pilots = track->plan->pilots;
+    float unrest[MAX_PILOTS];
+    float mean = 0;
+    for (int p = 0; p < pilots; p++) {
+        unrest[p] = unrest_of(track, symbols, p);
+        mean += unrest[p] / (float)pilots;
+    }
+    float calm = 1e-20F;
+    float calm_count = 1e-3F;
+    for (int p = 0; p < pilots; p++) {
+        calm += unrest[p] <= mean ? unrest[p] : 0;
+        calm_count += unrest[p] <= mean ? 1 : 0;
+    }
+    calm /= calm_count;
+    for (int p = 0; p < pilots; p++)
+        track->trust[p] = unrest[p] > 4 * calm ? calm / unrest[p] : 1;
+}
+
 /* How far the values are turned from the reference, as a unit value. */
 static pcmb_complex turn_from(const tracker* track, const pcmb_complex* reference,
                               const pcmb_complex* values)
@@ -45,7 +84,7 @@ static pcmb_complex turn_from(const tracker* track, const pcmb_complex* referenc
     pcmb_complex sum = 0;
     for (int p = 0, j = 0; p < track->plan->pilots; p++)
         for (int r = 0; r < track->antennas; r++, j++)
-            sum += track->weights[r] * conjf(reference[j]) * values[j];
+            sum += track->trust[p] * track->weights[r] * conjf(reference[j]) * values[j];
     const float power = power_of(sum);
     return power > 1e-30F ? sum / sqrtf(power) : 1;
 }
@@ -84,7 +123,7 @@ static float fit_slope(tracker* track, size_t symbols, pcmb_complex* constants)
     for (int j = 0; j < terms; j++) {
         const int pilot = j / track->antennas;
         const double k = plan->pilot[pilot];
-        const double weight = track->weights[j % track->antennas];
+        const double weight = track->trust[pilot] * track->weights[j % track->antennas];
         const double power = weight * power_of(constants[j]);
         const double turn = weight * cimagf(conjf(constants[j]) * moments[j]);
         strength += power;
@@ -175,13 +214,15 @@ static void measure_noise(tracker* track, size_t symbols, const pcmb_complex* co
         const pcmb_complex* values = walk_on(track, &walk);
         for (int p = 0, j = 0; p < track->plan->pilots; p++)
             for (int r = 0; r < track->antennas; r++, j++)
-                track->noise[r].energy += power_of(values[j] - constants[j] * track->turns[s]);
+                track->noise[r].energy +=
+                    track->trust[p] * power_of(values[j] - constants[j] * track->turns[s]);
     }
 }
 
 void pcmb_track(tracker* track, size_t symbols)
 {
     pcmb_complex constants[MAX_TERMS];
+    judge_pilots(track, symbols);
     fit_slope(track, symbols, constants);
     fit_phases(track, symbols, constants, fit_slope(track, symbols, constants));
     measure_noise(track, symbols, constants);

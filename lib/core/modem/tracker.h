@@ -16,10 +16,11 @@ typedef struct {
     const float* weights;       /**< the inverse of each antenna's noise power */
     const pcmb_complex* pilots; /**< [symbol][pilot][antenna], with the known values removed */
 
-    double slope;        /**< radians per symbol and subcarrier; a fit starts from it */
-    double drift;        /**< the phase's mean step, in radians per symbol */
-    pcmb_complex* turns; /**< room for one per symbol; receives exp(i phase) */
-    float* scratch;      /**< room for two per symbol */
+    float trust[MAX_PILOTS]; /**< receives 1, or less for a pilot that a spur disturbs */
+    double slope;            /**< radians per symbol and subcarrier; a fit starts from it */
+    double drift;            /**< the phase's mean step, in radians per symbol */
+    pcmb_complex* turns;     /**< room for one per symbol; receives exp(i phase) */
+    float* scratch;          /**< room for two per symbol */
     noise_tally noise[PCMB_MAX_ANTENNAS]; /**< what the model leaves unexplained */
 } tracker;
 

@@ -25,7 +25,11 @@
 
 /* Stands before a short loop of constant length, which unrolls it early enough to fold what it
  * indexes. */
+#ifndef SIMD_COMPACT
 #define UNROLLED _Pragma("GCC unroll 16")
+#else
+#define UNROLLED
+#endif
 
 #if defined(SIMD_IS_avx512)
 #define LANES 16

@@ -242,18 +242,40 @@ BOOST_AUTO_TEST_CASE(a_noisy_a_dead_and_a_nan_antenna_do_not_spoil_the_good_ones
     BOOST_CHECK(pcmb_receiver_totals(loop.receiver.get()).not_finite > 0);
 }
 
-BOOST_AUTO_TEST_CASE(a_steady_tone_does_not_hide_frames)
+BOOST_AUTO_TEST_CASE(a_steady_tone_does_not_hide_frames_even_on_a_pilot)
 {
-    loop_settings s = small_frames(2, 2, 2, 10);
-    s.air.conditions.level_db = 0;
-    s.packet.modulation = PCMB_QAM4;
-    modem_loop loop(s);
-    streams arrived(2, 3000);
-    arrived.append(open_loop_bursts(loop, 3));
-    for (auto& samples : arrived.antennas)
-        for (size_t n = 0; n < samples.size(); n++)
-            samples[n] += std::polar(0.015F, 0.9F * static_cast<float>(n));
-    BOOST_CHECK_EQUAL(loop.receive(arrived), 3);
+    for (const float subcarrier : {9.2F, 7.0F, -21.1F}) {
+        loop_settings s = small_frames(2, 2, 2, 10);
+        s.air.conditions.level_db = s.air.conditions.carrier_offset = 0;
+        s.packet.modulation = PCMB_QAM4;
+        s.packet.rate = PCMB_RATE_1_2;
+        modem_loop loop(s);
+        streams arrived(2, 3000);
+        arrived.append(open_loop_bursts(loop, 3));
+        for (auto& samples : arrived.antennas)
+            for (size_t n = 0; n < samples.size(); n++)
+                samples[n] += std::polar(0.06, 2 * M_PI * subcarrier / 64 * static_cast<double>(n));
+        BOOST_CHECK_MESSAGE(loop.receive(arrived) == 3, "a tone on subcarrier " << subcarrier);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(the_largest_code_block_fits_a_bare_frame)
+{
+    const auto scheme = make_scheme(2, PCMB_QAM256);
+    const auto modulator =
+        own(pcmb_modulator_create(scheme.get(), 2, nullptr, nullptr), pcmb_modulator_destroy);
+    const auto demodulator =
+        own(pcmb_demodulator_create(2, nullptr, nullptr), pcmb_demodulator_destroy);
+    pcmb_outgoing_frame frame{};
+    frame.info = {true, PCMB_RATE_7_8, PCMB_MAX_FRAME_BITS, 0, 0, false, 1, 0};
+    const cvec X(4 * pcmb_modulator_codewords(modulator.get(), &frame, nullptr));
+    pcmb_burst burst{};
+    BOOST_REQUIRE(pcmb_modulate(modulator.get(), &frame, X.data(), &burst, nullptr) == PCMB_OK);
+    size_t taken = 0;
+    const auto* got = pcmb_demodulate(demodulator.get(), burst.samples, burst.length, &taken);
+    BOOST_REQUIRE(got);
+    BOOST_CHECK_EQUAL(got->info.bits, PCMB_MAX_FRAME_BITS);
+    BOOST_CHECK_EQUAL(got->codewords, X.size() / 4);
 }
 
 BOOST_AUTO_TEST_CASE(bursts_have_the_set_level_and_never_pass_full_scale)
