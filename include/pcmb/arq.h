@@ -114,6 +114,15 @@ PCMB_API pcmb_arq_receiver* pcmb_arq_receiver_create(pcmb_arq_delivery* deliver,
 PCMB_API void pcmb_arq_receiver_destroy(pcmb_arq_receiver* receiver);
 
 /**
+ * Makes it keep to one transfer, for a caller that has one place to put it. Frames of any other are
+ * then refused: neither delivered nor acknowledged.
+ *
+ * @param replaceable  until the transfer is whole, or has ended with no retransmission, it gives
+ * way to one whose first frame can still arrive; otherwise only until it delivers
+ */
+PCMB_API void pcmb_arq_keep_one(pcmb_arq_receiver* receiver, bool replaceable);
+
+/**
  * Takes a frame, and delivers what is then in order. A frame is held back only while the sender
  * may still repeat one before it.
  *
@@ -132,8 +141,11 @@ PCMB_API void pcmb_arq_flush(pcmb_arq_receiver* receiver);
 /** Counts since the receiver was created. */
 typedef struct {
     uint64_t transfers;
-    uint64_t first_arrivals; /**< frames that came intact the first time that they were sent */
+    uint64_t arrivals;       /**< frames that came intact and were new */
+    uint64_t first_arrivals; /**< of those, the ones that had been sent only once */
     uint64_t duplicates;
+    uint64_t refused; /**< intact frames of other transfers, after pcmb_arq_keep_one() */
+    uint64_t answers; /**< acknowledgements made */
     uint64_t bytes_delivered;
     uint64_t bytes_missing; /**< in holes before a delivered segment */
     bool acknowledging;     /**< the current transfer's sender wants acknowledgements */

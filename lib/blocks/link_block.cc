@@ -93,9 +93,14 @@ bool link_block::start()
 
 bool link_block::input_ends_after(size_t items) const
 {
-    const gr::buffer_reader_sptr reader = detail()->input(0);
-    const gr::thread::scoped_lock guard(*reader->mutex());
-    return reader->done() && static_cast<size_t>(reader->items_available()) <= items;
+    const gr::block_detail_sptr streams = detail();
+    for (int port = 0; port < streams->ninputs(); port++) {
+        const gr::buffer_reader_sptr reader = streams->input(port);
+        const gr::thread::scoped_lock guard(*reader->mutex());
+        if (reader->done() && static_cast<size_t>(reader->items_available()) <= items)
+            return true;
+    }
+    return false;
 }
 
 } // namespace gr::pcmb

@@ -93,8 +93,10 @@ void bind_sources(py::module_& module)
         "PRBS-23 as PDUs on `pdus`: so many a second, and one for each message on `ready`.")
         .def(py::init(&prbs_pdu_source::make), "bytes"_a = 1500, "per_second"_a = 100,
              "count"_a = 0)
-        .def("set_bytes", &prbs_pdu_source::set_bytes, "bytes"_a)
-        .def("set_per_second", &prbs_pdu_source::set_per_second, "per_second"_a);
+        .def("set_bytes", &prbs_pdu_source::set_bytes, "bytes"_a,
+             py::call_guard<py::gil_scoped_release>())
+        .def("set_per_second", &prbs_pdu_source::set_per_second, "per_second"_a,
+             py::call_guard<py::gil_scoped_release>());
 }
 
 void bind_meters(py::module_& module)

@@ -133,8 +133,10 @@ py::dict sink_totals(const burst_sink& self)
                     "other_version"_a = all.bursts.other_version, "refusal"_a = all.refusal,
                     "joint_frames"_a = all.joint_frames, "overflows"_a = all.overflows,
                     "samples"_a = all.samples, "snr_db"_a = all.snr_db_sum / all.bursts.frames,
-                    "transfers"_a = arq.transfers, "first_arrivals"_a = arq.first_arrivals,
-                    "duplicates"_a = arq.duplicates, "bytes_delivered"_a = arq.bytes_delivered,
+                    "arrivals"_a = arq.arrivals, "refused"_a = arq.refused,
+                    "answers"_a = arq.answers, "transfers"_a = arq.transfers,
+                    "first_arrivals"_a = arq.first_arrivals, "duplicates"_a = arq.duplicates,
+                    "bytes_delivered"_a = arq.bytes_delivered,
                     "bytes_missing"_a = arq.bytes_missing, "acknowledging"_a = arq.acknowledging);
 }
 
@@ -158,6 +160,7 @@ void bind_sink(py::module_& module)
         .def(py::init(&make_sink), "n_rx"_a)
         .def("take", &take, "timeout"_a)
         .def("flush", &burst_sink::flush, unlocked())
+        .def("keep_one", &burst_sink::keep_one, "replaceable"_a, unlocked())
         .def("totals", &sink_totals)
         .def("compare_with", &burst_sink::compare_with, "sent"_a);
 }

@@ -127,6 +127,13 @@ class receiver(gr.hier_block2):
         """Delivers what waits behind a missing frame, as the end of the samples does."""
         self.sink.flush()
 
+    def keep_one(self, replaceable: bool = True) -> None:
+        """Keeps to one transfer: frames of any other are neither delivered nor acknowledged.
+
+        If `replaceable`, one that is not whole gives way to another that is heard from its start.
+        """
+        self.sink.keep_one(replaceable)
+
     def totals(self) -> dict[str, Any]:
         return self.sink.totals()
 

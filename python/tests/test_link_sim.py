@@ -102,7 +102,7 @@ def test_receiver_that_is_never_heard_is_explained(link):
     ("--frame-bits 100", "--frame-bits is for --air ideal"),
     ("--air ideal --doppler 5", "--doppler is for --air sim"),
     ("--tx-delay 2", "--feedback-delay"),
-    ("--doppler 1M", "doppler is 1e\\+06"),
+    ("--doppler 1M", "doppler is 1000000"),
     ("--fft-size 100", "100"),
 ])
 def test_option_that_cannot_work_is_refused(options, complaint, link):

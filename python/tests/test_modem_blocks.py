@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The transmitter, the receiver and the air, as flowgraphs use them."""
 import socket
+import threading
 import time
 
 import numpy as np
@@ -175,6 +176,48 @@ def test_full_queue_refuses_or_drops_the_oldest_as_asked():
     loop = Loop(sending={"queue": 3, "drop_oldest": True})
     assert loop.carry(frames(10)) == frames(10)[7:]
     assert loop.metadata("offset")[0] == 7 * 300
+
+
+def test_dropped_pdu_still_ends_its_transfer():
+    loop = Loop(sending={"queue": 1, "drop_oldest": True}, hearing={"collect": True})
+    for size, last in ((10, False), (20, True), (1, True), (2, True), (5, False)):
+        loop.transmitter.send(bytes(size), last)
+    loop.carry([b"kept"])
+    assert loop.receiver.take() == [(7, 30, b"", True), (8, 3, b"", True), (9, 5, b"kept", True)]
+
+
+@pytest.mark.parametrize("first_ends, replaceable, kept", [
+    (True, True, [7]), (False, False, [7]), (False, True, [7, 7, 9, 9])])
+def test_receiver_that_keeps_one_transfer_answers_no_other(first_ends, replaceable, kept):
+    def sent(transfer, payloads):
+        samples, _ = bursts_of(payloads, transfer=transfer, window=4, timeout=0.05)
+        return np.split(samples, samples.shape[1] // length, axis=1)[:len(payloads)]
+
+    length = bursts_of(frames(1))[0].shape[1]
+    first = sent(7, frames(1)) if first_ends else sent(7, frames(3))[:2 if replaceable else 1]
+    top, receiver = gr.top_block(), pcmb.receiver(2, collect=True)
+    receiver.keep_one(replaceable)
+    play(top, np.hstack([*first, *sent(9, frames(2))]), receiver)
+    top.start()
+    finish(top)
+    assert [payload[0] for payload in receiver.take()] == kept
+    heard = receiver.totals()
+    assert heard["answers"] == heard["arrivals"] == len(kept) == heard["frames"] - heard["refused"]
+
+
+def test_pdu_source_can_be_set_while_a_full_transmitter_holds_it_up():
+    top, source = gr.top_block(), pcmb.prbs_pdu_source(100, 1e5)
+    transmitter = pcmb.transmitter(pcmb.scheme(), 2, window=1, queue=1, timeout=0)
+    tap(top, transmitter, 2)
+    top.msg_connect(source, "pdus", transmitter, "pdus")
+    top.start()
+    wait_until(lambda: transmitter.totals()["repeats"])
+    # Thousands of PDUs are due, and each is held up for a second.
+    setter = threading.Thread(target=lambda: (source.set_bytes(50), source.set_per_second(1)))
+    setter.start()
+    wait_until(lambda: not setter.is_alive())
+    top.stop()
+    finish(top)
 
 
 @pytest.mark.parametrize("trouble", [{"snr_db": -20}, {"feedback_loss": 1}])

@@ -2,9 +2,10 @@
 """The flowgraphs that uhd: builds, on stand-ins. No test here constructs a real device."""
 import numpy as np
 import pytest
+import yaml
 from flow import finish, tag
 from gnuradio import blocks, gr
-from gnuradio.pcmb.cli import usrp
+from gnuradio.pcmb.cli import endpoints, usrp
 from modem_rig import command, random_bytes
 
 uhd = pytest.importorskip("gnuradio.uhd")
@@ -70,6 +71,19 @@ def test_lone_burst_on_four_channels_and_every_setting_reaches_the_radio(transmi
 def test_late_bursts_are_reported_and_fail_an_open_loop_run(transmit):
     result, log = transmit("--lead", "1ms", device="latency=0.01", status=1)
     assert result["late_bursts"] == 8 and "--lead" in log
+
+
+@pytest.mark.parametrize("event", ["seq_error", "seq_error_in_burst"])
+def test_packets_lost_on_the_way_to_the_radio_fail_an_open_loop_run(event, transmit):
+    result, log = transmit(*LEAD, device=f"event={event}", status=1)
+    assert result["sequence_errors"] == 8 and "cable" in log
+
+
+@pytest.mark.parametrize("example", ["receiver", "link", "stages"])
+def test_examples_give_the_source_the_buffer_that_the_command_does(example, source_dir):
+    graph = yaml.safe_load((source_dir / "examples" / f"usrp_{example}.grc").read_text())
+    assert [int(block["parameters"]["minoutbuf"]) for block in graph["blocks"]
+            if block["id"] == "uhd_usrp_source"] == [endpoints.RADIO_BUFFER_SAMPLES]
 
 
 @pytest.mark.parametrize("options, device, complaint", [

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """pcmb tx and pcmb rx close the loop between two processes, on loopback."""
+import gc
 import json
+import select
 import socket
 import subprocess
 import sys
@@ -51,6 +53,25 @@ def test_zeromq_samples_and_udp_feedback(hosts):
                       "--window", 16)
     assert sent["acknowledged"] and sent["precoded_frames"] >= 100 - 16
     assert outcome(receiver)[0]["frame_errors"] == 0 and hosts.output.read_bytes() == SENT
+
+
+def test_second_file_to_a_lingering_receiver_is_not_acknowledged(hosts):
+    receiver = hosts.start("rx", hosts.output, "--from", hosts.samples, *hosts.feedback)
+    send = ("tx", hosts.input, "--to", hosts.samples, *hosts.feedback, "--window", 4)
+    hosts.input.write_bytes(b"first")
+    assert command(*send, *PATIENT)[0]["acknowledged"]
+    hosts.input.write_bytes(b"second")
+    gc.collect()  # frees the first sender's ports
+    assert not command(*send, "--timeout", 1, status=1)[0]["acknowledged"]
+    assert outcome(receiver)[0]["intact"] and hosts.output.read_bytes() == b"first"
+
+
+def test_receiver_with_another_antenna_count_says_so(hosts):
+    hosts.input.write_bytes(SENT[:5000])
+    receiver = hosts.start("rx", hosts.output, "--from", hosts.samples, "--antennas", 3)
+    command("tx", hosts.input, "--to", hosts.samples, *PATIENT)
+    assert select.select([receiver.stderr], [], [], PATIENCE)[0]
+    assert b"must have 3 antennas (--antennas)" in receiver.stderr.readline()
 
 
 def test_zeromq_open_loop_loses_no_tail(hosts):

@@ -178,7 +178,8 @@ class Sink(Radio):
 
     def radiate(self, burst):
         require(np.abs(burst.view(np.float32)).max() <= 1, "the DAC clips")
-        code = pmt.list1(pmt.intern("time_error" if self.is_late else "burst_ack"))
+        outcome = "time_error" if self.is_late else self.device.get("event", "burst_ack")
+        code = pmt.list1(pmt.intern(outcome))
         event = pmt.dict_add(pmt.make_dict(), pmt.intern("event_code"), code)
         self.message_port_pub(pmt.intern("async_msgs"),
                               pmt.cons(pmt.intern("uhd_async_msg"), event))

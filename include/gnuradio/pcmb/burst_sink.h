@@ -56,6 +56,9 @@ public:
     /** Delivers what waits behind a missing frame. The end of the samples does it too. */
     virtual void flush() = 0;
 
+    /** Refuses all transfers but one, as pcmb_arq_keep_one() describes. */
+    virtual void keep_one(bool replaceable) = 0;
+
     virtual counts totals() const = 0;
 
     /** Lets the reports count bit errors against a transmitter in the same process. */

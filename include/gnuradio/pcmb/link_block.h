@@ -28,7 +28,7 @@ protected:
      */
     virtual void begin_stream() {}
 
-    /** Whether input 0 will never hold more than `items` unconsumed items. */
+    /** Whether one of the inputs will never hold more than `items` unconsumed items. */
     bool input_ends_after(size_t items) const;
 
     const scheme::sptr d_scheme;

@@ -3,6 +3,7 @@
 
 #include <gnuradio/io_signature.h>
 
+#include "clock.h"
 #include "report.h"
 
 #include <algorithm>
@@ -41,7 +42,7 @@ public:
             std::copy_n(received, noutput_items, static_cast<uint8_t*>(output_items[0]));
 
         const std::lock_guard guard(d_mutex);
-        if (d_rates.take_turn(clock_seconds()))
+        if (d_rates.take_turn(steady_seconds()))
             publish(d_rates.total);
         pcmb_check_copy(d_checker.get(), received, static_cast<const uint8_t*>(input_items[1]),
                         noutput_items, &d_rates.total);
@@ -66,7 +67,7 @@ private:
     void publish(const pcmb_tally& running)
     {
         report out;
-        const pcmb_tally recent = d_rates.describe(out, clock_seconds(), running);
+        const pcmb_tally recent = d_rates.describe(out, steady_seconds(), running);
         message_port_pub(report_port(), out.flag("locked", recent.frames > 0).dict());
     }
 

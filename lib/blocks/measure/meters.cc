@@ -7,6 +7,7 @@
 #include <gnuradio/io_signature.h>
 
 #include "../pmt_values.h"
+#include "clock.h"
 #include "report.h"
 
 #include <cmath>
@@ -100,7 +101,7 @@ private:
 
     void report_if_due()
     {
-        if (d_rates.take_turn(clock_seconds()))
+        if (d_rates.take_turn(steady_seconds()))
             message_port_pub(report_port(), make_report(d_rates.total));
     }
 
@@ -109,7 +110,7 @@ private:
         report out;
         if (!d_link_name.empty())
             out.text("name", d_link_name);
-        const pcmb_tally recent = d_rates.describe(out, clock_seconds(), running);
+        const pcmb_tally recent = d_rates.describe(out, steady_seconds(), running);
         return out.flag("locked", pcmb_tally_ber(&recent).value < worst_locked_ber)
             .count("slips",
                    pcmb_checker_slips(d_stream.get()) + pcmb_checker_slips(d_packets.get()))
@@ -155,7 +156,7 @@ public:
     {
         const size_t count = ninput_items[0];
         fetch_newest_tags(count);
-        const double now = clock_seconds();
+        const double now = steady_seconds();
         if (d_sampler.due(now)) {
             try {
                 look(static_cast<const gr_complex*>(input_items[0]), longest_run(count));

@@ -3,6 +3,9 @@
 
 #include <pcmb/arq.h>
 
+#include "burst_numbers.h"
+#include "clock.h"
+#include "ports.h"
 #include "report.h"
 
 #include <cmath>
@@ -25,12 +28,6 @@ size_t user_bytes(size_t bytes)
 const uint8_t* user_data(const uint8_t* payload, size_t bytes)
 {
     return payload + (bytes - user_bytes(bytes));
-}
-
-/** Bursts from `earlier` to `later`, whose numbers wrap. */
-int bursts_between(int earlier, int later)
-{
-    return (later - earlier + PCMB_MAX_BURST_NUMBER) % PCMB_MAX_BURST_NUMBER;
 }
 
 /** A mean of the values since it was last taken. It stands until there are more. */
@@ -89,7 +86,6 @@ int64_t sent_frames::errors_in(const pcmb_reception& reception) const
 struct modem_reporter::state {
     explicit state(gr::basic_block& owner) : block(owner) {}
 
-    bool is_watched() { return pmt::is_pair(block.message_subscribers(report_port())); }
     int lost_before(const pcmb_incoming_frame& frame) const;
     void count(const pcmb_reception& reception);
     void look(const pcmb_reception& reception, double now);
@@ -146,7 +142,7 @@ void modem_reporter::state::look(const pcmb_reception& reception, double now)
 {
     const pcmb_incoming_frame& frame = *reception.frame;
     sampler.skip(now);
-    if (!is_watched())
+    if (!is_connected(block, report_port()))
         return;
     report out;
     try {
@@ -165,7 +161,7 @@ void modem_reporter::state::look(const pcmb_reception& reception, double now)
 
 void modem_reporter::state::publish(double now)
 {
-    if (!is_watched())
+    if (!is_connected(block, report_port()))
         return;
     report out;
     rates.describe(out, now, rates.total);
@@ -208,7 +204,7 @@ void modem_reporter::received(const pcmb_reception& reception)
     d_state->clock_offset.add(frame.clock_offset);
     d_state->last = frame.info;
     d_state->last_end = frame.start + frame.length;
-    d_state->last_time = clock_seconds();
+    d_state->last_time = steady_seconds();
     if (frame.fault.status == PCMB_OK && d_state->sampler.due(d_state->last_time))
         d_state->look(reception, d_state->last_time);
 }
@@ -220,14 +216,14 @@ void modem_reporter::overflow()
 
 void modem_reporter::poll()
 {
-    const double now = clock_seconds();
+    const double now = steady_seconds();
     if (d_state->rates.take_turn(now))
         d_state->publish(now);
 }
 
 void modem_reporter::flush()
 {
-    d_state->publish(clock_seconds());
+    d_state->publish(steady_seconds());
 }
 
 } // namespace gr::pcmb

@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "report.h"
 
+#include "clock.h"
+
 #include <algorithm>
 #include <array>
-#include <chrono>
 #include <ctime>
 
 namespace gr::pcmb
@@ -52,12 +53,6 @@ const pmt::pmt_t& report_port()
 {
     static const pmt::pmt_t port = pmt::intern("report");
     return port;
-}
-
-double clock_seconds()
-{
-    using namespace std::chrono;
-    return duration<double>(steady_clock::now().time_since_epoch()).count();
 }
 
 report& report::add(const std::string& key, const pmt::pmt_t& value)
@@ -169,7 +164,7 @@ void signal_sampler::describe(report& out, const pcmb_scheme* scheme, const pcmb
         d_detected = std::max<size_t>(d_detected / 2, 1);
     else if (2 * spent < duty * report_interval)
         d_detected = std::min(4 * d_detected, most_detected / dim);
-    d_due = clock_seconds() + std::clamp(spent / duty, report_interval, 5 * report_interval);
+    d_due = steady_seconds() + std::clamp(spent / duty, report_interval, 5 * report_interval);
 }
 
 } // namespace gr::pcmb

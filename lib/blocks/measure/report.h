@@ -22,9 +22,6 @@ constexpr double usual_window = 1;
 /** The name of the message port. */
 const pmt::pmt_t& report_port();
 
-/** Seconds on a clock that never goes back. */
-double clock_seconds();
-
 /** Builds the dict of one message. */
 class report
 {

@@ -6,6 +6,9 @@
 #include <pcmb/arq.h>
 #include <pcmb/measure.h>
 
+#include "checks.h"
+
+#include <atomic>
 #include <chrono>
 #include <condition_variable>
 #include <mutex>
@@ -73,19 +76,12 @@ public:
     {
         message_port_register_out(d_port);
         message_port_register_in(pmt::intern("ready"));
-        set_msg_handler(pmt::intern("ready"), [this](const pmt::pmt_t&) {
-            const std::lock_guard guard(d_mutex);
-            send();
-        });
+        set_msg_handler(pmt::intern("ready"), [this](const pmt::pmt_t&) { send(); });
     }
 
     ~prbs_pdu_source_impl() override { stop_clock(); }
 
-    void set_bytes(int bytes) override
-    {
-        const std::lock_guard guard(d_mutex);
-        d_bytes = checked_bytes(bytes);
-    }
+    void set_bytes(int bytes) override { d_bytes = checked_bytes(bytes); }
 
     void set_per_second(double per_second) override
     {
@@ -118,28 +114,24 @@ private:
 
     static size_t checked_bytes(int bytes)
     {
-        if (bytes < 1 || bytes > PCMB_MAX_SEGMENT_BYTES)
-            throw std::invalid_argument("bytes is " + std::to_string(bytes) +
-                                        ", but must be from 1 to " +
-                                        std::to_string(PCMB_MAX_SEGMENT_BYTES));
-        return bytes;
+        return static_cast<size_t>(checked("bytes", bytes, 1, PCMB_MAX_SEGMENT_BYTES));
     }
 
     static double checked_pace(double per_second)
     {
-        if (!(per_second >= 0 && per_second <= fastest))
-            throw std::invalid_argument(
-                fmt::format("per_second is {}, but must be from 0 to {}", per_second, fastest));
-        return per_second;
+        return checked("per_second", per_second, 0, fastest);
     }
 
+    /** Never under d_mutex, because a transmitter with a full queue holds this thread up. */
     void send()
     {
+        const std::lock_guard in_order(d_sending);
         if (d_left == 0)
             return;
-        const pmt::pmt_t data = pmt::make_u8vector(d_bytes, 0);
+        const size_t bytes = d_bytes;
+        const pmt::pmt_t data = pmt::make_u8vector(bytes, 0);
         size_t length = 0;
-        pcmb_prbs_bytes(&d_prbs, d_bytes, pmt::u8vector_writable_elements(data, length));
+        pcmb_prbs_bytes(&d_prbs, bytes, pmt::u8vector_writable_elements(data, length));
         message_port_pub(d_port, pmt::cons(pmt::make_dict(), data));
         if (--d_left == 0)
             end();
@@ -155,11 +147,14 @@ private:
         double owed = d_per_second > 0 ? 1 : 0;
         for (clock::time_point last = clock::now(); d_running && d_left > 0;) {
             const int whole = static_cast<int>(owed);
-            for (int i = 0; i < whole; i++)
+            lock.unlock();
+            for (int i = 0; i < whole && d_running; i++)
                 send();
+            lock.lock();
             owed -= whole;
             const double pace = d_per_second;
-            d_changed.wait_for(lock, seconds(1 - owed < pace ? (1 - owed) / pace : 1));
+            if (d_running)
+                d_changed.wait_for(lock, seconds(1 - owed < pace ? (1 - owed) / pace : 1));
             const clock::time_point now = clock::now();
             owed = std::min(owed + pace * seconds(now - last).count(), 1 + pace * longest_catch_up);
             last = now;
@@ -178,13 +173,15 @@ private:
     }
 
     const pmt::pmt_t d_port = pmt::intern("pdus");
-    std::mutex d_mutex;
+    std::mutex d_mutex; /**< guards the pace, and the clock's sleep */
     std::condition_variable d_changed;
     std::thread d_clock;
-    bool d_running = false;
-    size_t d_bytes;
+    std::atomic<bool> d_running{false};
+    std::atomic<size_t> d_bytes;
     double d_per_second;
-    uint64_t d_left;
+
+    std::mutex d_sending; /**< keeps the sequence in order between the clock and `ready` */
+    std::atomic<uint64_t> d_left;
     pcmb_prbs d_prbs{};
 };
 

@@ -3,6 +3,7 @@
 #include <gnuradio/pcmb/handle.h>
 
 #include "burst_input.h"
+#include "checks.h"
 #include "messages.h"
 
 #include <pcmb/random.h>

@@ -1,10 +1,9 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "burst_input.h"
 
+#include "burst_numbers.h"
+#include "checks.h"
 #include "messages.h"
-
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
 
 namespace gr::pcmb
 {
@@ -15,18 +14,6 @@ antenna_pointers samples_from(const gr_vector_const_void_star& inputs, size_t po
     for (size_t port = 0; port < inputs.size(); port++)
         samples[port] = static_cast<const pcmb_complex*>(inputs[port]) + position;
     return samples;
-}
-
-bool an_input_ends_after(const gr::block& block, size_t items)
-{
-    const gr::block_detail_sptr detail = block.detail();
-    for (int port = 0; port < detail->ninputs(); port++) {
-        const gr::buffer_reader_sptr reader = detail->input(port);
-        const gr::thread::scoped_lock guard(*reader->mutex());
-        if (reader->done() && static_cast<size_t>(reader->items_available()) <= items)
-            return true;
-    }
-    return false;
 }
 
 burst_input::burst_input(gr::block& block, fault_log& faults, const hearing_settings& settings)
@@ -63,8 +50,7 @@ pmt::pmt_t burst_input::with_measurements(pmt::pmt_t dict, const pcmb_incoming_f
                                pmt::from_uint64(frame.start)};
     for (size_t i = 0; i < keys.size(); i++)
         dict = pmt::acons(keys[i], values[i], dict);
-    const int age =
-        (frame.info.burst - frame.info.feedback_id + PCMB_MAX_BURST_NUMBER) % PCMB_MAX_BURST_NUMBER;
+    const int age = bursts_between(frame.info.feedback_id, frame.info.burst);
     return pmt::acons(modem().feedback_age, pmt::from_long(frame.info.feedback_id != 0 ? age : -1),
                       dict);
 }

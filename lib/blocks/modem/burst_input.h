@@ -17,9 +17,6 @@ using antenna_pointers = std::array<const pcmb_complex*, PCMB_MAX_ANTENNAS>;
 /** Each input from a position on. */
 antenna_pointers samples_from(const gr_vector_const_void_star& inputs, size_t position);
 
-/** Whether one of a block's inputs will never hold more than `items` unconsumed items. */
-bool an_input_ends_after(const gr::block& block, size_t items);
-
 class burst_input
 {
 public:

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "burst_output.h"
 
+#include "checks.h"
+#include "clock.h"
 #include "messages.h"
 
 #include <gnuradio/block_detail.h>

@@ -3,7 +3,9 @@
 #include <gnuradio/pcmb/tags.h>
 
 #include "burst_input.h"
+#include "checks.h"
 #include "messages.h"
+#include "ports.h"
 
 #include <algorithm>
 
@@ -70,6 +72,12 @@ public:
         publish();
     }
 
+    void keep_one(bool replaceable) override
+    {
+        const gr::thread::scoped_lock guard(d_mutex);
+        pcmb_arq_keep_one(d_arq.get(), replaceable);
+    }
+
     counts totals() const override
     {
         const gr::thread::scoped_lock guard(d_mutex);
@@ -93,7 +101,7 @@ public:
      * left unconsumed, which earns one more call in which to flush. */
     void forecast(int /*noutput_items*/, gr_vector_int& ninput_items_required) override
     {
-        const bool ends = an_input_ends_after(*this, d_unconsumed);
+        const bool ends = input_ends_after(d_unconsumed);
         std::fill(ninput_items_required.begin(), ninput_items_required.end(),
                   ends ? 1 : static_cast<int>(d_unconsumed) + 1);
     }
@@ -118,7 +126,7 @@ public:
         d_tags.clear();
         receive(input_items, position, count);
 
-        const bool ends = an_input_ends_after(*this, count);
+        const bool ends = input_ends_after(count);
         if (ends) {
             while (const pcmb_reception* reception = pcmb_receiver_flush(d_receiver.get()))
                 accept(*reception);

@@ -2,10 +2,12 @@
 #include <gnuradio/pcmb/burst_source.h>
 
 #include "burst_output.h"
+#include "checks.h"
 #include "link_clock.h"
 #include "messages.h"
 #include "pdu_queue.h"
 #include "pmt_values.h"
+#include "ports.h"
 
 #include <pcmb/rate_control.h>
 
@@ -23,6 +25,7 @@ namespace
 constexpr double least_wait = 0.01;  /* for an answer, beyond twice the round trip */
 constexpr double silence = 0.0005;   /* the step of simulated time while there is nothing to send */
 constexpr double echo_patience = 10; /* before a warning */
+constexpr double echo_overdue = 0.2; /* before asking whether an echo can still come */
 constexpr int first_requests = 4;    /* on `ready` */
 constexpr unsigned busy_poll_ms = 2;
 constexpr unsigned idle_poll_ms = 250;
@@ -222,6 +225,9 @@ private:
         for (const pmt::pmt_t& message : d_feedback.take())
             take_feedback(message);
         if (d_clock.awaits_echo()) {
+            /* GNU Radio would end this block when its output is full, which it never will be. */
+            d_counts.finished =
+                d_clock.idle_seconds() > echo_overdue && downstream_has_ended(*this);
             if (d_clock.idle_seconds() > echo_patience)
                 d_faults.report(fault::no_clock,
                                 "still waiting for the receiver; wire its `feedback` to the air's "

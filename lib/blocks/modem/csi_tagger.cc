@@ -2,6 +2,8 @@
 #include <gnuradio/pcmb/csi_tagger.h>
 #include <gnuradio/pcmb/tags.h>
 
+#include "checks.h"
+#include "clock.h"
 #include "leash.h"
 #include "messages.h"
 #include "pmt_values.h"

@@ -3,7 +3,9 @@
 #ifndef INCLUDED_GR_PCMB_LEASH_H
 #define INCLUDED_GR_PCMB_LEASH_H
 
+#include "clock.h"
 #include "messages.h"
+#include "ports.h"
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer.h>
@@ -41,7 +43,9 @@ public:
             /* A block on the way must be waiting for more than it has been given. */
             d_length *= 2;
         }
-        return is_taut;
+        /* GNU Radio ends a block only once its output is full, so an ended modulator must let go.
+         */
+        return is_taut && !has_ended(*modulator->detail()->input(0)->buffer());
     }
 
 private:

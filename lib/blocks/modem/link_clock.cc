@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "link_clock.h"
 
+#include "clock.h"
 #include "messages.h"
 
 #include <algorithm>

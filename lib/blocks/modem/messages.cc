@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "messages.h"
 
+#include "checks.h"
+
 #include <gnuradio/io_signature.h>
 
-#include <chrono>
 #include <cmath>
-#include <sstream>
 
 namespace gr::pcmb
 {
@@ -67,26 +67,6 @@ pmt::pmt_t time_tag(uint64_t whole_seconds, double further_seconds)
     const double whole = std::floor(further_seconds);
     return pmt::make_tuple(pmt::from_uint64(whole_seconds + static_cast<uint64_t>(whole)),
                            pmt::from_double(further_seconds - whole));
-}
-
-bool is_connected(gr::basic_block& block, const pmt::pmt_t& output)
-{
-    return pmt::is_pair(block.message_subscribers(output));
-}
-
-double steady_seconds()
-{
-    return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch())
-        .count();
-}
-
-double checked(const char* name, double value, double least, double most)
-{
-    if (value >= least && value <= most)
-        return value;
-    std::ostringstream text;
-    text << name << " is " << value << ", but must be from " << least << " to " << most;
-    throw std::invalid_argument(text.str());
 }
 
 double checked_sample_rate(const waveform_settings& settings)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The modem's ports and tags, the PDUs on them, and the checks that its blocks share. */
+/* The modem's ports and tags, the PDUs on them, and the rate of its streams. */
 #ifndef INCLUDED_GR_PCMB_MESSAGES_H
 #define INCLUDED_GR_PCMB_MESSAGES_H
 
@@ -56,13 +56,7 @@ std::optional<uint64_t> echo_of(const pmt::pmt_t& message);
 /** A time as UHD's tags hold it. */
 pmt::pmt_t time_tag(uint64_t whole_seconds, double further_seconds);
 
-bool is_connected(gr::basic_block& block, const pmt::pmt_t& output);
-
-/** Seconds on a clock that never jumps. */
-double steady_seconds();
-
-/** Returns the value, or throws a message that names it if it is outside the range or NaN. */
-double checked(const char* name, double value, double least, double most);
+/** Throws for a rate that no modem block takes. */
 double checked_sample_rate(const waveform_settings& settings);
 
 /** One stream for each of `count` antennas. */

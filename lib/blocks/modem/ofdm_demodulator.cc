@@ -31,7 +31,7 @@ public:
 
     void forecast(int /*noutput_items*/, gr_vector_int& ninput_items_required) override
     {
-        const bool may_owe = d_frame != nullptr || d_may_have_more || an_input_ends_after(*this, 0);
+        const bool may_owe = d_frame != nullptr || d_may_have_more || input_ends_after(0);
         std::fill(ninput_items_required.begin(), ninput_items_required.end(), may_owe ? 0 : 1);
     }
 
@@ -44,7 +44,7 @@ public:
             size_t taken = 0;
             const pcmb_incoming_frame* frame = pcmb_demodulate(
                 d_demodulator.get(), samples_from(input_items, 0).data(), count, &taken);
-            const bool ends = frame == nullptr && an_input_ends_after(*this, taken);
+            const bool ends = frame == nullptr && input_ends_after(taken);
             if (ends)
                 frame = pcmb_demodulator_flush(d_demodulator.get());
             consume_each(static_cast<int>(taken));

@@ -3,6 +3,7 @@
 #include <gnuradio/pcmb/tags.h>
 
 #include "burst_output.h"
+#include "clock.h"
 #include "messages.h"
 
 #include <pcmb/beam.h>

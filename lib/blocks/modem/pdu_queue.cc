@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "pdu_queue.h"
 
+#include <utility>
+
 namespace gr::pcmb
 {
 
@@ -8,6 +10,9 @@ namespace
 {
 
 constexpr size_t most_memory = size_t{64} << 20;
+
+/* One ends the transfer under way, and the other stands for all that are dropped whole. */
+constexpr size_t most_dropped_ends = 2;
 
 size_t memory_of(const pdu_queue::entry& payload)
 {
@@ -35,8 +40,7 @@ pdu_queue::outcome pdu_queue::push(entry payload)
     d_memory += memory_of(payload);
     d_entries.push_back(std::move(payload));
     while (d_memory > most_memory || (d_drop_oldest && d_entries.size() > d_length)) {
-        const entry oldest = take_oldest();
-        d_entries.front().dropped_before += oldest.dropped_before + oldest.size;
+        drop_oldest();
         result.dropped++;
     }
     return result;
@@ -50,12 +54,29 @@ pdu_queue::entry pdu_queue::take_oldest()
     return oldest;
 }
 
+void pdu_queue::drop_oldest()
+{
+    const entry oldest = take_oldest();
+    d_dropped_bytes += oldest.size;
+    if (!oldest.last)
+        return;
+    if (d_dropped_ends.size() < most_dropped_ends)
+        d_dropped_ends.push_back({nullptr, 0, true});
+    d_dropped_ends.back().dropped_before += std::exchange(d_dropped_bytes, 0);
+}
+
 std::optional<pdu_queue::entry> pdu_queue::pop()
 {
     const gr::thread::scoped_lock guard(d_mutex);
-    if (d_entries.empty())
-        return std::nullopt;
-    entry oldest = take_oldest();
+    if (d_leaving.empty()) {
+        if (d_entries.empty())
+            return std::nullopt;
+        d_leaving.swap(d_dropped_ends);
+        d_leaving.push_back(take_oldest());
+        d_leaving.back().dropped_before = std::exchange(d_dropped_bytes, 0);
+    }
+    entry oldest = std::move(d_leaving.front());
+    d_leaving.pop_front();
     /* Not for every place, so that the sender wakes once for many payloads. */
     if (d_entries.size() <= d_length / 2)
         d_room.notify_all();

@@ -35,6 +35,7 @@ public:
     /** It goes past the length if it must, as far as a limit on memory. */
     outcome push(entry payload);
 
+    /** A dropped payload that ended a transfer comes out as a refused one, which still ends it. */
     std::optional<entry> pop();
 
     /** While the transmitter is not running nothing will make room, so a block must not wait. */
@@ -43,12 +44,16 @@ public:
 
 private:
     entry take_oldest();
+    void drop_oldest();
 
     const size_t d_length;
     const bool d_drop_oldest;
     mutable gr::thread::mutex d_mutex;
     gr::thread::condition_variable d_room;
     std::deque<entry> d_entries;
+    std::deque<entry> d_dropped_ends; /**< these and d_dropped_bytes come before d_entries */
+    uint64_t d_dropped_bytes = 0;
+    std::deque<entry> d_leaving; /**< safe from dropping, so that ends cannot crowd out payloads */
     size_t d_memory = 0;
     bool d_running = false;
 };

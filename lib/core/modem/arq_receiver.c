@@ -14,12 +14,15 @@ typedef struct {
 struct pcmb_arq_receiver {
     pcmb_arq_delivery* deliver;
     void* context;
+    bool keeps_one;
+    bool replaceable;
 
     uint32_t transfer;
     uint32_t next;   /* the first frame that is neither delivered nor given up */
     uint32_t span;   /* frames from `next` to just past the last one held */
     uint64_t offset; /* just past the last byte delivered */
     uint64_t lacking;
+    bool ended; /* the last segment is delivered */
 
     pcmb_arq_receiver_counts counts;
     size_t ack_bytes;
@@ -45,6 +48,12 @@ void pcmb_arq_receiver_destroy(pcmb_arq_receiver* receiver)
     free(receiver);
 }
 
+void pcmb_arq_keep_one(pcmb_arq_receiver* receiver, bool replaceable)
+{
+    receiver->keeps_one = true;
+    receiver->replaceable = replaceable;
+}
+
 static slot* slot_ahead(pcmb_arq_receiver* receiver, uint32_t ahead)
 {
     return &receiver->slots[(receiver->next + ahead) % PCMB_MAX_WINDOW];
@@ -62,6 +71,7 @@ static void advance(pcmb_arq_receiver* receiver, const pcmb_segment* segment)
     receiver->counts.bytes_missing += segment->offset - receiver->offset;
     receiver->counts.bytes_delivered += segment->bytes;
     receiver->offset = segment->offset + segment->bytes;
+    receiver->ended = segment->last;
     receiver->deliver(receiver->context, segment);
 }
 
@@ -94,6 +104,18 @@ static void write_ack(pcmb_arq_receiver* receiver, const pcmb_frame_info* info)
             ack.held[ahead / 8] |= 0x80U >> ahead % 8;
     }
     receiver->ack_bytes = receiver->counts.acknowledging ? pcmb_ack_write(&ack, receiver->ack) : 0;
+    receiver->counts.answers += receiver->ack_bytes != 0;
+}
+
+static bool refuses(const pcmb_arq_receiver* receiver, const pcmb_segment_header* header)
+{
+    if (!receiver->keeps_one || receiver->counts.transfers == 0 ||
+        header->transfer == receiver->transfer)
+        return false;
+    const bool is_final =
+        receiver->ended && (receiver->lacking == 0 || !receiver->counts.acknowledging);
+    const bool start_is_gone = header->index != header->behind;
+    return is_final || start_is_gone || (!receiver->replaceable && receiver->offset != 0);
 }
 
 /** A sender that repeats nothing goes back only when its transfer is played again. */
@@ -131,6 +153,10 @@ pcmb_status pcmb_arq_receive(pcmb_arq_receiver* receiver, const pcmb_frame_info*
     pcmb_status status = pcmb_segment_header_read(info, payload, bytes, &header, error);
     if (status != PCMB_OK)
         return status;
+    if (refuses(receiver, &header)) {
+        receiver->counts.refused++;
+        return PCMB_OK;
+    }
 
     const uint32_t oldest = header.index - header.behind;
     if (starts_transfer(receiver, &header)) {
@@ -138,6 +164,7 @@ pcmb_status pcmb_arq_receive(pcmb_arq_receiver* receiver, const pcmb_frame_info*
         receiver->transfer = header.transfer;
         receiver->next = oldest;
         receiver->offset = receiver->lacking = 0;
+        receiver->ended = false;
         receiver->counts.transfers++;
     }
     receiver->counts.acknowledging = header.acknowledged;
@@ -155,6 +182,7 @@ pcmb_status pcmb_arq_receive(pcmb_arq_receiver* receiver, const pcmb_frame_info*
     if (ahead >= PCMB_MAX_WINDOW || slot_ahead(receiver, ahead)->held) {
         receiver->counts.duplicates++;
     } else {
+        receiver->counts.arrivals++;
         receiver->counts.first_arrivals += !header.repeat;
         if (ahead == 0)
             advance(receiver, &segment);

@@ -139,7 +139,8 @@ class RadioSink(Sink):
         super().finish()
         counts = self.events.counts
         return {"late_bursts": counts["time_error"],
-                "underflows": counts["underflow"] + counts["underflow_in_packet"]}
+                "underflows": counts["underflow"] + counts["underflow_in_packet"],
+                "sequence_errors": counts["seq_error"] + counts["seq_error_in_burst"]}
 
 
 class RecordingSink(Sink):
@@ -183,8 +184,10 @@ def connect_live_source(top: gr.top_block, args: Namespace, place: Address, rece
                         antennas: int, sample_rate: float, frequency: float) -> Any:
     """Returns the source, which the caller must keep."""
     if place.kind == "zmq":
-        source = blocks.vector_to_streams(gr.sizeof_gr_complex, antennas)
-        top.connect(zmq_block("pull_source", place.rest, antennas), source)
+        # Sample by sample, since the source dies on a message that is not whole items, as from a
+        # sender with another antenna count.
+        source = blocks.stream_to_streams(gr.sizeof_gr_complex, antennas)
+        top.connect(zmq_block("pull_source", place.rest, 1), source)
     else:
         source = usrp.open_radio(args, "rx", place.rest, antennas, sample_rate, frequency)
         for antenna in range(antennas):

@@ -17,9 +17,12 @@ from . import console, endpoints, modem_options, options, transfer, usrp, values
 
 DEFAULT_TIMEOUT = 10
 
-# After the last frame it goes on answering until there is this much silence, because its final
-# acknowledgement may be lost.
+# After the last frame it goes on answering until its sender is silent for so long, because the
+# final acknowledgement may be lost.
 LINGER_SECONDS = 1.5
+
+# A socket is quiet between bursts, so samples with no frame for this long deserve a warning.
+FRAMELESS_SECONDS = 2
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -75,13 +78,23 @@ class Listener(gr.top_block):
                                                             self.waveform)
         self.interruption: Optional[KeyboardInterrupt] = None
         self._silence, self._stall = endpoints.Stopwatch(), endpoints.Stopwatch()
+        self._frameless = endpoints.Stopwatch() if place.kind == "zmq" else None
+
+    def warn_of_frameless_samples(self) -> None:
+        heard = self.receiver.totals()
+        frameless = heard["samples"] > 0 and not heard["frames"]
+        if self._frameless and self._frameless.unchanged_for(frameless) > FRAMELESS_SECONDS \
+                and frameless:
+            self._frameless = None
+            console.note("pcmb rx: warning: samples arrive but no frame is found; the sender must "
+                         f"have {self.n_rx} antennas (--antennas), and the same --fft-size and "
+                         "--prefix")
 
     def has_heard_enough(self, collector: transfer.Collector) -> bool:
         """Whether a live source should be stopped."""
         heard = self.receiver.totals()
-        silence = self._silence.unchanged_for(heard["frames"])
-        stall = self._stall.unchanged_for(heard["frames"] - heard["frame_errors"]
-                                          - heard["duplicates"] + collector.waits)
+        silence = self._silence.unchanged_for(heard["answers"])
+        stall = self._stall.unchanged_for(heard["arrivals"] + collector.waits)
         timeout = self.args.timeout
         if collector.size is not None:
             lingers = self.args.feedback and heard["acknowledging"]
@@ -122,16 +135,23 @@ def warnings(listener: Listener, collector: transfer.Collector) -> list[str]:
         notes.append("the samples are truncated in the middle of a frame")
     if collector.other_transfers:
         notes.append(f"{len(collector.other_transfers)} other transfer(s) were heard and ignored")
+    if refused := listener.receiver.totals()["refused"]:
+        notes.append(f"{refused:,} frame(s) of another transfer were refused; run pcmb rx once for "
+                     "each file")
     return notes
 
 
 def receive(listener: Listener, watcher: watch.Watch, output: Output) -> tuple[dict[str, Any], str]:
     """The result, and the complaint if the file is not whole."""
     collector = transfer.Collector(output, listener.receiver)
+    if not listener.recording:
+        # What the collector would discard must not be acknowledged, and a pipe cannot start again.
+        listener.receiver.keep_one(replaceable=not output.is_direct)
 
     def tick() -> None:
         collector.check()
         watcher.note = transfer.progress_text(collector.count, collector.size)
+        listener.warn_of_frameless_samples()
         if not listener.recording and listener.has_heard_enough(collector):
             listener.stop()
 

@@ -74,7 +74,12 @@ class Sender(gr.top_block):
 
 
 def radio_failed(sent: dict[str, Any]) -> bool:
-    return bool(sent.get("late_bursts") or sent.get("underflows"))
+    return any(sent.get(name) for name in ("late_bursts", "underflows", "sequence_errors"))
+
+
+def radio_remedy(sent: dict[str, Any]) -> str:
+    first = "check the cable to the radio" if sent["sequence_errors"] else "raise --lead"
+    return f"{first}, or lower --sample-rate"
 
 
 def unsure_ranges(sender: Sender, sent: dict[str, Any], size: Any) -> list[transfer.Range]:
@@ -92,8 +97,7 @@ def complaint(sender: Sender, sent: dict[str, Any], missing: list[transfer.Range
     if sent["finished"] and not sent["gave_up"] and sender.window:
         return f"the receiver started late or was restarted, and lacks {what}; send the file again"
     if radio_failed(sent) and not sender.window:
-        return (f"the radio dropped bursts, so some of {what} are missing; raise --lead, or lower "
-                "--sample-rate")
+        return f"the radio dropped bursts, so some of {what} are missing; {radio_remedy(sent)}"
     if not sent["finished"] or not sender.window:
         return (f"nothing takes the samples, so {what} may be missing; start the receiver, or "
                 "raise --timeout")
@@ -109,8 +113,8 @@ def summary(result: dict[str, Any]) -> str:
              "{retransmissions:,} repeats",
              "samples  {samples:,} on each antenna, {air_seconds:.3g} s of air"]
     if radio_failed(result):
-        lines.append("radio    {late_bursts:,} late bursts and {underflows:,} underflows; raise "
-                     "--lead, or lower --sample-rate")
+        lines.append("radio    {late_bursts:,} late bursts, {underflows:,} underflows and "
+                     "{sequence_errors:,} sequence errors; " + radio_remedy(result))
     if not result["missing"]:
         lines.append("All {bytes:,} bytes were "
                      + ("acknowledged." if result["acknowledged"] else "sent."))
