@@ -44,8 +44,7 @@ class ideal_link(gr.hier_block2):
         """Adds the message output `report`, from a signal meter on Y. Call it before the start."""
         meter = pcmb.signal_meter(*self._meter)
         self.connect(self._channel, meter)
-        self.message_port_register_hier_out("report")
-        self.msg_connect(meter, "report", self, "report")
+        pcmb._expose_port(self.to_basic_block(), meter, "report", is_input=False)
 
     def set_snr_db(self, snr_db: float) -> None:
         self.fading.set_snr_db(snr_db)

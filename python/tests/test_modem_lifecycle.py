@@ -5,7 +5,7 @@ import os
 import runpy
 
 import pytest
-from flow import finish, wait_until
+from flow import finish, transmit_stages, wait_until
 from gnuradio import blocks, gr, pcmb
 from modem_rig import Loop, queue_all, random_bytes
 from test_modem_stages import Chain
@@ -64,6 +64,44 @@ def test_200_new_flowgraphs_leak_nothing(soak):
         if cycle == CYCLES // 4 + 1:
             memory, descriptors = resources(soak)
     assert resources(soak)[0] < memory + 20 and resources(soak)[1] <= descriptors
+
+
+@pytest.mark.parametrize("lockstep", [False, True])
+def test_head_ends_the_stages_and_the_lockstep_modem(lockstep):
+    top, s, air = gr.top_block(), pcmb.scheme(), pcmb.air(2, 2)
+    receiver = pcmb.receiver(2) if lockstep else blocks.null_sink(gr.sizeof_gr_complex)
+    if lockstep:
+        sender = pcmb.transmitter(s, 2, window=64, timeout=0)
+        queue_all(sender, [bytes(1500)] * 100)
+        top.msg_connect(receiver, "feedback", air, "feedback_in")
+        top.msg_connect(air, "feedback_out", sender, "feedback")
+    else:
+        sender = pcmb.ofdm_modulator(s, 2)
+        top.connect(blocks.null_source(1), pcmb.csi_tagger(s), *transmit_stages(s, 2), sender)
+    pcmb.connect_antennas(top, sender, air, 2)
+    heads = [blocks.head(gr.sizeof_gr_complex, 20000) for _ in range(2)]
+    for antenna, head in enumerate(heads):
+        top.connect((air, antenna), head, (receiver, antenna))
+    top.start()
+    finish(top)
+    assert max(head.nitems_written(0) for head in heads) == 20000
+
+
+def reporting_link():
+    link = pcmb.ideal_link(pcmb.scheme(), 2, 2, 20)
+    link.report_signal()
+    return link
+
+
+@pytest.mark.parametrize("make", [reporting_link, lambda: pcmb.link_monitor()])
+def test_block_with_a_message_port_is_freed(make):
+    gc.collect()
+    block = make()
+    name = block.to_basic_block().symbol_name()
+    del block
+    gc.collect()
+    # GNU Radio gives a name again only when the block that had it is gone.
+    assert make().to_basic_block().symbol_name() == name
 
 
 def test_short_soak_loses_no_byte(soak):

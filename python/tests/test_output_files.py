@@ -75,10 +75,26 @@ def test_a_pipe_is_written_and_not_replaced(tmp_path):
 def test_partial_or_unwanted_data_spares_the_old_file(old):
     with Output(old) as output:
         output.file.write(b"ne")
-        output.keep_as(f"{old}.partial")
+        output.keep_beside(".partial")
     with Output(old) as output:
         output.discard()
     assert contents(old.parent) == {"old.bin": b"old", "old.bin.partial": b"ne"}
+
+
+def test_partial_data_replaces_no_file_and_goes_beside_the_target_of_a_link(tmp_path):
+    def keep(path, data):
+        with Output(path) as output:
+            output.file.write(data)
+            return output.keep_beside(".partial")
+
+    folder = tmp_path.resolve() / "disk"
+    folder.mkdir()
+    (tmp_path / "link").symlink_to(folder / "out")
+    assert keep(folder / "out", b"1") == f"{folder}/out.partial"
+    assert keep(tmp_path / "link", b"2") == f"{folder}/out.partial.2"
+    keep(folder / ("n" * 255), b"3")
+    assert contents(folder) == {"out.partial": b"1", "out.partial.2": b"2",
+                                "n" * 247 + ".partial": b"3"}
 
 
 def test_the_longest_name_works(tmp_path):

@@ -131,6 +131,7 @@ def test_truncated_recording_gives_its_whole_frames_and_a_warning(folder):
     result, log = folder.receive(status=1)
     assert result["frames"] == 3 and "warning" in log and "truncated" in log
     assert (folder.path / "out.partial").read_bytes() == SENT[:3 * FRAME]
+    assert f"the rest is in {folder.out}.partial.2," in folder.receive(status=1)[1]
 
 
 def test_damaged_frame_is_counted(folder):

@@ -203,8 +203,8 @@ class Collector(Worker):
         if not self._edges:
             output.discard()
             return f"{name} was not written."
-        output.keep_as(name + PARTIAL)
-        return f"{name} was not written; the rest is in {output.name}, with zeros in its holes."
+        kept = output.keep_beside(PARTIAL)
+        return f"{name} was not written; the rest is in {kept}, with zeros in its holes."
 
 
 def ranges_text(ranges: Sequence[Range]) -> str:

@@ -45,6 +45,20 @@ def check_output(path: PathName, inputs: Iterable[PathName] = ()) -> None:
         raise PermissionError(errno.EACCES, "no permission to write there", name)
 
 
+def claim_name(path: str, suffix: str) -> str:
+    """Creates the first of PATH+SUFFIX, PATH+SUFFIX.2 and so on that is free, cut to fit."""
+    folder, stem = os.path.split(path)
+    longest, number = os.pathconf(folder or os.curdir, "PC_NAME_MAX"), 1
+    while True:
+        ending = suffix if number == 1 else f"{suffix}.{number}"
+        while stem and 0 < longest < len(os.fsencode(stem + ending)):
+            stem = stem[:-1]
+        name = os.path.join(folder, stem + ending)
+        with contextlib.suppress(FileExistsError), open(name, "xb"):
+            return name
+        number += 1
+
+
 class Output:
     """Collects a file under a temporary name beside `path`, and renames it on success.
 
@@ -62,8 +76,7 @@ class Output:
     path: str
 
     def __init__(self, path: PathName, inputs: Iterable[PathName] = ()):
-        self._inputs = list(inputs)
-        check_output(path, self._inputs)
+        check_output(path, inputs)
         self.name = os.fspath(path)
         self.is_direct = self.name in STANDARD_OUTPUT or (
             os.path.exists(self.name) and not os.path.isfile(self.name))
@@ -91,11 +104,19 @@ class Output:
                 os.fchown(self.file.fileno(), old.st_uid, old.st_gid)
         return self
 
-    def keep_as(self, path: PathName) -> None:
-        """Sends the file to another name in the same folder, as for data that is not whole."""
-        if not self.is_direct:
-            check_output(path, self._inputs)
-            self.name = os.fspath(path)
+    def keep_beside(self, suffix: str) -> str:
+        """Saves data that is not whole under the name and `suffix`, and returns the name used.
+
+        It replaces no file, and stays in the folder of a link's target, where the data is. This
+        ends the writing, and is not for a direct output.
+        """
+        self.file.flush()
+        os.fsync(self.file.fileno())
+        name = claim_name(os.path.realpath(self.name) if os.path.islink(self.name) else self.name,
+                          suffix)
+        os.replace(self.path, name)
+        self.discard()
+        return name
 
     def discard(self) -> None:
         """Leaves the old file in place although the block ends without an exception."""

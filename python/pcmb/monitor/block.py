@@ -42,8 +42,7 @@ class link_monitor(gr.hier_block2):
         self._name = name
         self._widget: Any = None
         self._meters = meters
-        self.message_port_register_hier_in("report")
-        self.msg_connect(self, "report", self.state.sink, "report")
+        native._expose_port(self.to_basic_block(), self.state.sink, "report", is_input=True)
         for port, meter in enumerate(meters):
             self.connect((self, port), meter)
             self.msg_connect(meter, "report", self.state.sink, "report")
