@@ -92,14 +92,16 @@ def test_open_loop_scheme_is_never_precoded():
     assert set(chain.ages()) == {-1}
 
 
-def test_large_frame_does_not_freeze_the_flowgraph():
-    bits = random_bits(500_000)
-    assert np.array_equal(Chain(pcmb.scheme(), bits, frame_bits=400_000).outcome().data, bits)
+def test_largest_frame_does_not_freeze_the_flowgraph():
+    bits = random_bits(pcmb.MAX_FRAME_BITS + 500)
+    out = Chain(pcmb.scheme(), bits, frame_bits=pcmb.MAX_FRAME_BITS).outcome()
+    assert np.array_equal(out.data, bits)
 
 
 def test_frame_that_no_burst_holds_is_logged_and_the_next_goes_on(capfd):
     bits = random_bits(pcmb.MAX_FRAME_BITS + 500)
-    out = Chain(pcmb.scheme(), bits, frame_bits=pcmb.MAX_FRAME_BITS).outcome()
+    slowest = [tag(0, "csi", {"modulation": "qam4", "streams": 1})]
+    out = Chain(pcmb.scheme(), bits, frame_bits=pcmb.MAX_FRAME_BITS, tags=slowest).outcome()
     assert np.array_equal(out.data, bits[-500:])
     assert ["dropped" in line for line in log_lines(capfd)] == [True]
 

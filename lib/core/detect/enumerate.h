@@ -140,10 +140,14 @@ SIMD_INLINE void level_metrics(form f, const factors* o, const vf* z, vf (*least
         const vf metric = descend(f, o, top, level(f, o, top, outer), z, upper, vf_set(0));
         vf best = vf_set(INFINITY);
         for (int i = 0; i < levels_at(f, o, top - 1); i++) {
-            vf lower[N];
-            vf found = descend(f, o, 2, level(f, o, 2, i), upper, lower, metric);
-            found = f.size == 4 ? found + least_pair_metric(f, o, lower)
-                                : metric + pair_metric(f, o, upper, i);
+            vf found;
+            if (f.size == 4) {
+                vf lower[N];
+                found = descend(f, o, 2, level(f, o, 2, i), upper, lower, metric);
+                found += least_pair_metric(f, o, lower);
+            } else {
+                found = metric + pair_metric(f, o, upper, i);
+            }
             least[top - 1][i] = vf_min(least[top - 1][i], found);
             best = vf_min(best, found);
         }
