@@ -12,7 +12,10 @@ namespace gr::pcmb
 namespace
 {
 
-/* Four times the default: the threads wake less often, and larger buffers gain nothing more. */
+/*
+ * Four times the default, so the threads wake less often. Larger buffers speed up a stream with few
+ * tags further, but slow down the coded link, which has tags on every frame.
+ */
 constexpr long buffer_bytes = 256L * 1024;
 
 const char* consequence(fault kind)
