@@ -112,7 +112,7 @@ def main(minutes: float) -> int:
     soak = Soak()
     soak.start()
     start = time.monotonic()
-    memory = []
+    memory: list[float] = []
     for tenth in range(1, 11):
         readings = [(heap_mb(), resident_mb())]
         while time.monotonic() - start < 6 * minutes * tenth:
@@ -120,7 +120,8 @@ def main(minutes: float) -> int:
             soak.compare(CHANGE_SECONDS)
             soak.change_something()
             readings.append((heap_mb(), resident_mb()))
-        heap, resident = map(statistics.median, zip(*readings))
+        heap = statistics.median(reading[0] for reading in readings)
+        resident = statistics.median(reading[1] for reading in readings)
         memory.append(heap)
         print(f"{minutes * tenth / 10:5.1f} min  {soak.bytes_right / 1e6:7.1f} MB delivered  "
               f"{heap:6.2f} MB of heap  {resident:6.1f} MB resident", flush=True)

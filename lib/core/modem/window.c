@@ -38,7 +38,9 @@ pcmb_status pcmb_window_reserve(sample_window* window, int64_t first, int64_t en
                 (window->end - moved.first) * sizeof(pcmb_complex));
     if (grows)
         free(window->samples);
-    *window = moved;
+    window->samples = moved.samples;
+    window->capacity = moved.capacity;
+    window->first = moved.first;
     return PCMB_OK;
 }
 
