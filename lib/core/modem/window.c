@@ -22,7 +22,8 @@ pcmb_status pcmb_window_reserve(sample_window* window, int64_t first, int64_t en
     if (window->samples && end - window->first <= (int64_t)window->capacity)
         return PCMB_OK;
     sample_window moved = *window;
-    moved.first = first < window->end ? first : window->end;
+    if (first > window->first)
+        moved.first = first < window->end ? first : window->end;
     /* Twice the need, so that each sample is moved about once. */
     const size_t needed = end - moved.first;
     const bool grows = !window->samples || needed > window->capacity / 3 * 2;

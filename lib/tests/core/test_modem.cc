@@ -160,6 +160,19 @@ BOOST_AUTO_TEST_CASE(the_result_does_not_depend_on_how_the_samples_are_cut)
     }
 }
 
+BOOST_AUTO_TEST_CASE(a_burst_is_read_wherever_it_falls_as_the_window_moves_on)
+{
+    loop_settings s = test_channel(2, 2, 2, 30, 6);
+    s.packet.streams = 1;
+    const streams burst = modem_loop(s).transmit();
+    // The window first drops old samples after two searches of 1,536.
+    for (size_t silence = 2990; silence < 3100; silence += 9) {
+        streams arrived(2, silence);
+        arrived.append(burst);
+        BOOST_CHECK_EQUAL(modem_loop(s).receive(arrived), 1);
+    }
+}
+
 BOOST_AUTO_TEST_CASE(a_lone_burst_with_no_gap_is_flushed_and_a_cut_one_is_counted)
 {
     loop_settings s = small_frames(2, 2, 2, 7);
