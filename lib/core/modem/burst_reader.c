@@ -18,14 +18,21 @@ pcmb_status pcmb_burst_reader_init(burst_reader* reader, const ofdm_plan* plan,
         return status;
     reader->filter = pcmb_smoother_create(plan, error);
     reader->coder = pcmb_signalling_create(plan, error);
-    return reader->filter && reader->coder ? PCMB_OK : PCMB_ERROR_MEMORY;
+    const size_t symbol = plan->carriers * sizeof(pcmb_complex);
+    reader->reference = pcmb_allocate(window->antennas * symbol, error);
+    reader->values = pcmb_allocate(PCMB_MAX_ANTENNAS * symbol, error);
+    return reader->filter && reader->coder && reader->reference && reader->values
+               ? PCMB_OK
+               : PCMB_ERROR_MEMORY;
 }
 
 void pcmb_burst_reader_release(burst_reader* reader)
 {
     pcmb_symbols_release(&reader->grid);
     pcmb_signalling_destroy(reader->coder);
-    free(reader->filter);
+    pcmb_smoother_destroy(reader->filter);
+    free(reader->reference);
+    free(reader->values);
     free(reader->channel.data);
     free(reader->effective.data);
     free(reader->received.data);

@@ -26,8 +26,8 @@ typedef struct {
     int32_t choices[MAX_CARRIERS * PCMB_MAX_DIM];
     pcmb_csi choice; /**< the extension's `code_index` or `loading` */
 
-    pcmb_complex reference[PCMB_MAX_ANTENNAS * MAX_CARRIERS]; /**< [rx][subcarrier] */
-    pcmb_complex values[PCMB_MAX_ANTENNAS * MAX_CARRIERS];
+    pcmb_complex* reference; /**< [rx][subcarrier] */
+    pcmb_complex* values;    /**< room for a symbol at the most antennas of either end */
 } burst_reader;
 
 pcmb_status pcmb_burst_reader_init(burst_reader* reader, const ofdm_plan* plan,

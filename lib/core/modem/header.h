@@ -9,7 +9,9 @@
 enum {
     HEADER_BYTES = 14,
     PAYLOAD_CRC_BYTES = 4,
-    MAX_EXTENSION_BYTES = 3 * PCMB_MAX_DIM * MAX_CARRIERS / 8,
+    /** A loading for each subcarrier is the longest extension. */
+    EXTENSION_BYTES_PER_CARRIER = 3 * PCMB_MAX_DIM / 8,
+    MAX_EXTENSION_BYTES = EXTENSION_BYTES_PER_CARRIER * MAX_CARRIERS,
 };
 
 typedef struct {

@@ -9,25 +9,18 @@
 #include <math.h>
 #include <string.h>
 
-enum {
-    CRC_BYTES = 3,
-    TAIL_BITS = 6,
-    MAX_BYTES = MAX_EXTENSION_BYTES + CRC_BYTES,
-    MAX_CODED = 2 * (8 * MAX_BYTES + TAIL_BITS),
-    MAX_SLOTS = 2 * MAX_CODED + 2 * MAX_CARRIERS,
-    SCRAMBLER_KEY = 1,
-};
+enum { CRC_BYTES = 3, TAIL_BITS = 6, SCRAMBLER_KEY = 1 };
 
 struct signalling {
     const ofdm_plan* plan;
     pcmb_bicm_encoder* encoder;
     pcmb_bicm_decoder* decoder;
-    uint8_t bytes[MAX_BYTES];
-    uint8_t bits[8 * MAX_BYTES];
-    uint8_t coded[MAX_CODED];
-    uint8_t scrambler[MAX_SLOTS];
-    float llrs[MAX_CODED];
-    float slots[MAX_SLOTS]; /* the real and imaginary part of each value in turn */
+    uint8_t* bytes;
+    uint8_t* bits;
+    uint8_t* coded;
+    uint8_t* scrambler;
+    float* llrs;
+    float* slots; /* the real and imaginary part of each value in turn */
 };
 
 static pcmb_bicm_config block_of(size_t bytes)
@@ -62,11 +55,20 @@ signalling* pcmb_signalling_create(const ofdm_plan* plan, pcmb_error* error)
     coder->plan = plan;
     coder->encoder = pcmb_bicm_encoder_create(&block, error);
     coder->decoder = pcmb_bicm_decoder_create(&block, error);
-    if (!coder->encoder || !coder->decoder) {
+    const size_t longest = (size_t)EXTENSION_BYTES_PER_CARRIER * plan->carriers;
+    const size_t slots = slot_count(coder, longest);
+    coder->bytes = pcmb_allocate(longest + CRC_BYTES, error);
+    coder->bits = pcmb_allocate(block_of(longest).frame_bits, error);
+    coder->coded = pcmb_allocate(coded_bits(longest), error);
+    coder->scrambler = pcmb_allocate(slots, error);
+    coder->llrs = pcmb_allocate(coded_bits(longest) * sizeof(float), error);
+    coder->slots = pcmb_allocate(slots * sizeof(float), error);
+    if (!coder->encoder || !coder->decoder || !coder->bytes || !coder->bits || !coder->coded ||
+        !coder->scrambler || !coder->llrs || !coder->slots) {
         pcmb_signalling_destroy(coder);
         return NULL;
     }
-    pcmb_random_bits(SCRAMBLER_KEY, 0, MAX_SLOTS, coder->scrambler);
+    pcmb_random_bits(SCRAMBLER_KEY, 0, slots, coder->scrambler);
     return coder;
 }
 
@@ -76,6 +78,12 @@ void pcmb_signalling_destroy(signalling* coder)
         return;
     pcmb_bicm_encoder_destroy(coder->encoder);
     pcmb_bicm_decoder_destroy(coder->decoder);
+    free(coder->bytes);
+    free(coder->bits);
+    free(coder->coded);
+    free(coder->scrambler);
+    free(coder->llrs);
+    free(coder->slots);
     free(coder);
 }
 

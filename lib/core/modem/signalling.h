@@ -8,7 +8,7 @@
 /** OFDM symbols that so many bytes take; none for none. */
 size_t pcmb_signalling_symbols(const ofdm_plan* plan, size_t bytes);
 
-/** Codes or decodes up to MAX_EXTENSION_BYTES. */
+/** Codes or decodes a header, or any extension that its plan allows. */
 typedef struct signalling signalling;
 
 /** `plan` must outlive it. */

@@ -84,6 +84,11 @@ smoother* pcmb_smoother_create(const ofdm_plan* plan, pcmb_error* error)
     return made ? filter : NULL;
 }
 
+void pcmb_smoother_destroy(smoother* filter)
+{
+    free(filter);
+}
+
 static float wiener_gain(const basis* b, int dimension, float snr)
 {
     const float signal = b->powers[dimension] * snr;

@@ -11,10 +11,11 @@
 
 #include "modem/plan.h"
 
-/** Immutable; free() it. */
+/** Immutable. */
 typedef struct smoother smoother;
 
 smoother* pcmb_smoother_create(const ofdm_plan* plan, pcmb_error* error);
+void pcmb_smoother_destroy(smoother* filter);
 
 /** A sum of squared noise values, and how many there were. */
 typedef struct {
