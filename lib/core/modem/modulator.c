@@ -5,10 +5,11 @@
 #include "base/phasor.h"
 #include "code/constellation.h"
 #include "code/csi_check.h"
-#include "code/scheme.h"
+#include "code/overrides.h"
 #include "modem/signalling.h"
 #include "modem/synthesis.h"
 
+#include <pcmb/adapt.h>
 #include <pcmb/beam.h>
 
 enum { DEFAULT_GAP = 96, MAX_GAP = 1 << 16 };
@@ -20,7 +21,7 @@ struct pcmb_modulator {
     synthesis writer;
     signalling* coder;
     pcmb_complex open_loop[PCMB_MAX_ANTENNAS * PCMB_MAX_DIM];
-    pcmb_complex pilots[MAX_CARRIERS * PCMB_MAX_ANTENNAS];
+    pcmb_complex pilots[]; /* [subcarrier][antenna] */
 };
 
 pcmb_modulator* pcmb_modulator_create(const pcmb_scheme* scheme, int n_tx,
@@ -32,7 +33,9 @@ pcmb_modulator* pcmb_modulator_create(const pcmb_scheme* scheme, int n_tx,
     if (pcmb_scheme_check_antennas(scheme, n_tx, "transmit", error) != PCMB_OK ||
         pcmb_check_ranges(ranges, 2, error) != PCMB_OK)
         return NULL;
-    pcmb_modulator* modulator = pcmb_allocate(sizeof *modulator, error);
+    const size_t pilots = (size_t)pcmb_ofdm_carriers(c.layout, NULL) * n_tx;
+    pcmb_modulator* modulator =
+        pcmb_allocate(sizeof *modulator + pilots * sizeof(pcmb_complex), error);
     if (modulator &&
         pcmb_synthesis_init(&modulator->writer, c.layout, n_tx, level, error) == PCMB_OK)
         modulator->coder = pcmb_signalling_create(&modulator->writer.plan, error);
@@ -72,8 +75,12 @@ static pcmb_status describe_size(const pcmb_scheme* scheme, const pcmb_csi* csi,
     const int bits = pcmb_scheme_codeword_bits(scheme, csi, error) / scheme->dim;
     if (bits == 0)
         return PCMB_ERROR_ARGUMENT;
-    header->modulation = csi->modulation != PCMB_MOD_UNSET ? csi->modulation : scheme->modulation;
-    header->streams = csi->streams != 0 ? csi->streams : scheme->dim;
+    header->modulation = override_modulation(scheme, csi);
+    header->streams = override_streams(scheme, csi);
+    /* The receiver makes its scheme from the header's code and modulation. */
+    if (pcmb_scheme_adapts(scheme) && modulation_is_hex(header->modulation))
+        return pcmb_report(error, PCMB_ERROR_ARGUMENT, "code '%s' needs QAM, not %s",
+                           pcmb_code_name(scheme->code), pcmb_modulation_name(header->modulation));
     if (bits == header->streams * pcmb_modulation_bits(header->modulation))
         return PCMB_OK;
     for (header->streams = scheme->dim; header->streams > 0; header->streams--) {

@@ -404,5 +404,8 @@ BOOST_AUTO_TEST_CASE(impossible_settings_are_refused_with_their_cause)
     check("not 3", [](auto& s) { s.receiver.demodulator.feedback.grouping = 3; });
     check("from 0 to 16384", [](auto& s) { s.packet.bytes = 16385; });
     check("streams must be", [](auto& s) { s.packet.streams = 3; });
+    for (const auto code : {PCMB_CODE_ADAPTIVE, PCMB_CODE_LOADING})
+        check("needs QAM, not hex8",
+              [&](auto& s) { s.scheme.code = code, s.packet.modulation = PCMB_HEX8; });
     check("clock offset", [](auto& s) { s.air.conditions.clock_offset = 40; });
 }
