@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The transmitter, the receiver and the air, as flowgraphs use them."""
+import ctypes
 import socket
 import threading
 import time
@@ -7,7 +8,7 @@ import time
 import numpy as np
 import pmt
 import pytest
-from flow import finish, log_lines, received, wait_until
+from flow import finish, log_lines, received, tag, wait_until
 from gnuradio import blocks, gr, pcmb, pdu as pdu_blocks
 from modem_rig import (Loop, bursts_of, bytes_of, free_port, keep, messages, pdu, play, queue_all,
                        random_bytes, tap)
@@ -97,6 +98,36 @@ def test_link_goes_on_after_a_phase_jump_or_an_overflow(upset, overflows):
     finish(loop)
     assert loop.payloads()[-3:] == frames(8)[-3:]
     assert loop.receiver.totals()["overflows"] == overflows
+
+
+@pytest.mark.parametrize("lost, overflows", [(0, 0), (1, 1), (5_000_000, 1)])
+def test_time_tag_of_a_retune_is_no_overflow(lost, overflows):
+    def marks(offset, sample):
+        whole, part = divmod(sample, 5_000_000)
+        time = pmt.make_tuple(pmt.from_uint64(1_800_000_000 + whole), pmt.from_double(part / 5e6))
+        return [tag(offset, "rx_time", time), tag(offset, "rx_rate", 5e6)]
+
+    tags = [*marks(0, 4_999_000), *marks(2000, 5_001_000 + lost), *marks(2500, 5_001_500 + lost)]
+    top, receiver = gr.top_block(), pcmb.receiver(2)
+    for antenna in range(2):
+        top.connect(blocks.vector_source_c([0] * 3000, False, 1, tags), (receiver, antenna))
+    top.start()
+    finish(top)
+    assert receiver.totals()["overflows"] == overflows
+
+
+def test_transforms_ignore_and_keep_the_thread_count_that_others_gave_fftw():
+    fftw = ctypes.CDLL("libfftw3f_threads.so.3")
+    fftw.fftwf_export_wisdom_to_string.restype = ctypes.c_char_p
+    assert fftw.fftwf_init_threads()
+    plans = {}
+    for threads in (4, 1):
+        fftw.fftwf_plan_with_nthreads(threads)
+        fftw.fftwf_forget_wisdom()
+        pcmb.receiver(2, fft_size=1024)
+        assert fftw.fftwf_planner_nthreads() == threads
+        plans[threads] = set(fftw.fftwf_export_wisdom_to_string().splitlines())
+    assert len(plans[1]) > 2 and plans[4] == plans[1]
 
 
 def test_first_burst_and_the_tail_of_a_lone_one_arrive_with_no_more_samples():

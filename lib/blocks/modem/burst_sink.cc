@@ -4,6 +4,7 @@
 
 #include "burst_input.h"
 #include "checks.h"
+#include "gap_finder.h"
 #include "messages.h"
 #include "ports.h"
 
@@ -115,7 +116,7 @@ public:
         size_t position = d_unconsumed;
         get_tags_in_window(d_tags, 0, position, count);
         for (const gr::tag_t& tag : d_tags) {
-            if (tag.key == modem().rx_time && std::exchange(d_has_time, true)) {
+            if (d_gaps.shows_gap(tag)) {
                 d_reporter.overflow();
                 d_overflows++;
             } else if (tag.key == modem().lockstep) {
@@ -144,7 +145,7 @@ private:
     void begin_stream() override
     {
         d_unconsumed = 0;
-        d_has_time = false;
+        d_gaps = {};
     }
 
     void wait_for_collector()
@@ -289,7 +290,7 @@ private:
     handle<pcmb_receiver> d_receiver{nullptr, nullptr};
     std::vector<gr::tag_t> d_tags;
     size_t d_unconsumed = 0;
-    bool d_has_time = false;
+    gap_finder d_gaps;
     uint64_t d_overflows = 0;
 
     mutable gr::thread::mutex d_mutex; /**< guards all below */

@@ -3,6 +3,7 @@
 
 #include "burst_output.h"
 #include "checks.h"
+#include "inbox.h"
 #include "link_clock.h"
 #include "messages.h"
 #include "pdu_queue.h"

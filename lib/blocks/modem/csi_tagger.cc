@@ -4,6 +4,7 @@
 
 #include "checks.h"
 #include "clock.h"
+#include "inbox.h"
 #include "leash.h"
 #include "messages.h"
 #include "pmt_values.h"

@@ -3,19 +3,10 @@
 
 #include "checks.h"
 
-#include <gnuradio/io_signature.h>
-
 #include <cmath>
 
 namespace gr::pcmb
 {
-
-namespace
-{
-
-constexpr size_t inbox_size = 1024;
-
-} // namespace
 
 const modem_names& modem()
 {
@@ -69,6 +60,21 @@ pmt::pmt_t time_tag(uint64_t whole_seconds, double further_seconds)
                            pmt::from_double(further_seconds - whole));
 }
 
+std::optional<double> seconds_between(const pmt::pmt_t& first, const pmt::pmt_t& second)
+{
+    const auto whole = [](const pmt::pmt_t& time) { return pmt::tuple_ref(time, 0); };
+    const auto part = [](const pmt::pmt_t& time) { return pmt::tuple_ref(time, 1); };
+    for (const pmt::pmt_t& time : {first, second}) {
+        if (!pmt::is_tuple(time) || pmt::length(time) != 2 || !pmt::is_uint64(whole(time)) ||
+            !pmt::is_real(part(time)))
+            return std::nullopt;
+    }
+    const auto seconds =
+        static_cast<int64_t>(pmt::to_uint64(whole(second)) - pmt::to_uint64(whole(first)));
+    return static_cast<double>(seconds) + pmt::to_double(part(second)) -
+           pmt::to_double(part(first));
+}
+
 double checked_sample_rate(const waveform_settings& settings)
 {
     return checked("sample_rate", settings.sample_rate, 1e3, 1e10);
@@ -78,25 +84,6 @@ gr::io_signature::sptr antenna_ports(const char* name, int count)
 {
     checked(name, count, 1, PCMB_MAX_ANTENNAS);
     return gr::io_signature::make(count, count, sizeof(pcmb_complex));
-}
-
-void inbox::put(const pmt::pmt_t& message)
-{
-    /* This value only wakes the block. */
-    if (message == pmt::PMT_EOF)
-        return;
-    const std::lock_guard guard(d_mutex);
-    if (d_messages.size() == inbox_size)
-        d_messages.pop_front();
-    d_messages.push_back(message);
-    if (d_messages.size() == 1)
-        d_block._post(d_port, pmt::PMT_EOF);
-}
-
-std::deque<pmt::pmt_t> inbox::take()
-{
-    const std::lock_guard guard(d_mutex);
-    return std::exchange(d_messages, {});
 }
 
 } // namespace gr::pcmb

@@ -3,11 +3,10 @@
 #ifndef INCLUDED_GR_PCMB_MESSAGES_H
 #define INCLUDED_GR_PCMB_MESSAGES_H
 
-#include <gnuradio/basic_block.h>
+#include <gnuradio/io_signature.h>
 #include <gnuradio/pcmb/modem_settings.h>
+#include <pmt/pmt.h>
 
-#include <deque>
-#include <mutex>
 #include <optional>
 
 namespace gr::pcmb
@@ -25,6 +24,7 @@ struct modem_names {
     pmt::pmt_t tx_eob = pmt::intern("tx_eob");
     pmt::pmt_t tx_time = pmt::intern("tx_time");
     pmt::pmt_t rx_time = pmt::intern("rx_time");
+    pmt::pmt_t rx_rate = pmt::intern("rx_rate");
     /** A tag with the transmitter's count of samples, which the receiver echoes as a message. */
     pmt::pmt_t lockstep = pmt::intern("lockstep");
 
@@ -56,31 +56,14 @@ std::optional<uint64_t> echo_of(const pmt::pmt_t& message);
 /** A time as UHD's tags hold it. */
 pmt::pmt_t time_tag(uint64_t whole_seconds, double further_seconds);
 
+/** From one such time to another, unless either has another form. */
+std::optional<double> seconds_between(const pmt::pmt_t& first, const pmt::pmt_t& second);
+
 /** Throws for a rate that no modem block takes. */
 double checked_sample_rate(const waveform_settings& settings);
 
 /** One stream for each of `count` antennas. */
 gr::io_signature::sptr antenna_ports(const char* name, int count);
-
-/**
- * A message input that keeps only the newest messages until work() wants them. The scheduler's own
- * queue has no bound, and a flood there would keep work() from running. The block's post() and the
- * port's handler must both call put().
- */
-class inbox
-{
-public:
-    inbox(gr::basic_block& block, pmt::pmt_t port) : d_block(block), d_port(std::move(port)) {}
-
-    void put(const pmt::pmt_t& message);
-    std::deque<pmt::pmt_t> take();
-
-private:
-    gr::basic_block& d_block;
-    const pmt::pmt_t d_port;
-    std::mutex d_mutex;
-    std::deque<pmt::pmt_t> d_messages;
-};
 
 } // namespace gr::pcmb
 
