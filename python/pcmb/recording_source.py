@@ -14,7 +14,8 @@ FULL_SCALE = 32768
 class recording_source(gr.hier_block2):
     """The samples of a SigMF recording, or of one raw file per antenna.
 
-    files:  either file of a SigMF pair, or several names, in a list or with commas between them
+    files:  either file of a SigMF pair, a SigMF collection, or several names, in a list or with
+            commas between them
     n_rx:   refuses a recording with another number of channels; 0 takes any
     repeat: plays it again and again
 

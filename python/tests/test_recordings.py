@@ -109,6 +109,40 @@ def test_every_form_of_a_recording_reads_alike(folder):
     assert folder.delivers()
 
 
+def test_collection_gives_an_antenna_for_each_stream(folder):
+    samples = folder.record()
+    folder.edit(core_num_channels=None)
+    for name, column in zip("ab", samples.T):
+        column.tofile(folder.path / f"{name}.sigmf-data")
+        (folder.path / f"{name}.sigmf-meta").write_text(folder.meta.read_text())
+    index = folder.path / "both.sigmf-collection"
+    index.write_text(json.dumps({"collection": {
+        "core:version": "1.2.0", "core:streams": [{"name": "a", "hash": ""}, ["b", ""]]}}))
+    assert folder.delivers(index)
+    with pytest.raises(ValueError, match="is the input"):
+        command("rx", index, "--from", index)
+    for streams in (None, [], [7], [[]], [{"hash": ""}], [["a", ""]] * 17):
+        index.write_text(json.dumps({"collection": {"core:streams": streams}}))
+        with pytest.raises(ValueError, match="core:streams"):
+            folder.receive(index)
+
+
+@pytest.mark.parametrize("ending", ["", ".gz", ".xz", ".zip"])
+def test_archive_is_not_taken_for_raw_samples(ending, folder):
+    archive = folder.path / f"r.sigmf{ending}"
+    archive.write_bytes(bytes(1024))
+    with pytest.raises(ValueError, match="unpack it"):
+        folder.receive(archive)
+
+
+def test_only_a_required_extension_that_is_unknown_is_reported(folder):
+    folder.record()
+    folder.edit(core_extensions=[{"name": name, "version": "1.1.0", "optional": name == "spare"}
+                                 for name in ("pcmb", "spare", "vital")])
+    (warning,) = folder.receive()[0]["warnings"]
+    assert "'vital'" in warning and folder.out.read_bytes() == SENT
+
+
 @pytest.mark.parametrize("kept, missing, words", [
     ([1, 2, 3, 4, 5], [[0, 500]], "bytes 0-499."),
     ([0, 2, 3, 5], [[500, 1000], [2000, 2500]], "bytes 500-999 and 2000-2499."),
@@ -165,6 +199,7 @@ def test_pipe_gets_nothing_after_a_hole(run_pcmb, folder):
     ({"core_num_channels": "2"}, "whole number"),
     ({"core_version": "2.0.0"}, "up to 1.x"),
     ({"pcmb_frame_version": 2}, "version 2.*newer"),
+    ({"core_extensions": [{"name": "pcmb", "version": "2.0.0", "optional": True}]}, "2.0.0.*newer"),
     ({"pcmb_fft_size": 96}, "96"),
     ({"core_trailing_bytes": 4}, "conforming"),
 ])

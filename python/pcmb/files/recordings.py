@@ -9,6 +9,8 @@ from typing import Any, NamedTuple, Optional, Sequence, Union
 from .. import pcmb_python as pcmb
 
 META, DATA = ".sigmf-meta", ".sigmf-data"
+COLLECTION = ".sigmf-collection"
+ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
 SAMPLE_BYTES = {"cf32_le": 8, "ci16_le": 4}
 SIGMF_VERSION = "1.0.0"
 EXTENSION_VERSION = "1.0.0"
@@ -31,6 +33,7 @@ class Recording(NamedTuple):
     parts: list[Part]
     waveform: dict[str, Any]  # those of sample_rate, fft_size and prefix that it states
     warnings: list[str]
+    collections: Sequence[str] = ()  # the files that listed parts
 
     @property
     def channels(self) -> int:
@@ -42,7 +45,8 @@ class Recording(NamedTuple):
 
     @property
     def paths(self) -> list[str]:
-        return [path for part in self.parts for path in (part.path, part.meta_path) if path]
+        return [*self.collections,
+                *(path for part in self.parts for path in (part.path, part.meta_path) if path)]
 
 
 def sigmf_pair(name: str) -> Optional[tuple[str, str]]:
@@ -76,7 +80,7 @@ def metadata(channels: int, samples: int, waveform: dict[str, Any],
     }, indent=2) + "\n"
 
 
-def load_document(path: str) -> dict[str, Any]:
+def load_document(path: str, section: str = "global") -> dict[str, Any]:
     with open(path, "rb") as file:
         text = file.read(MAX_META_BYTES + 1)
     if len(text) > MAX_META_BYTES:
@@ -85,8 +89,8 @@ def load_document(path: str) -> dict[str, Any]:
         document = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise ValueError(f"{path} is not JSON in UTF-8, as SigMF requires: {error}") from None
-    if not isinstance(document, dict) or not isinstance(document.get("global"), dict):
-        raise ValueError(f'{path} has no "global" object, so it is not SigMF metadata')
+    if not isinstance(document, dict) or not isinstance(document.get(section), dict):
+        raise ValueError(f'{path} has no "{section}" object, so it is not SigMF metadata')
     return document
 
 
@@ -104,15 +108,33 @@ def number_in(fields: dict[str, Any], key: str, path: str, low: float, high: flo
     return kind(value)
 
 
+def major_of(version: Any) -> str:
+    return str(version).lstrip("v").partition(".")[0]
+
+
 def check_versions(fields: dict[str, Any], path: str) -> None:
-    major = str(fields.get("core:version", "1")).lstrip("v").partition(".")[0]
-    if major not in ("0", "1"):
+    if major_of(fields.get("core:version", "1")) not in ("0", "1"):
         raise ValueError(f"{path} is SigMF {fields['core:version']!r:.40}, but this release reads "
                          "versions up to 1.x")
     frames = number_in(fields, "pcmb:frame_version", path, 1, math.inf, float)
     if frames not in (None, pcmb.FRAME_VERSION):
         raise ValueError(f"{path} has frames of version {frames:g}, but this release reads version "
                          f"{pcmb.FRAME_VERSION}; install a newer gr-pcmb")
+
+
+def check_extensions(fields: dict[str, Any], path: str, warnings: list[str]) -> None:
+    listed = fields.get("core:extensions")
+    for extension in listed if isinstance(listed, list) else ():
+        if not isinstance(extension, dict):
+            continue
+        name, version = extension.get("name"), extension.get("version", EXTENSION_VERSION)
+        if name == "pcmb" and major_of(version) != major_of(EXTENSION_VERSION):
+            raise ValueError(f"{path} has version {version!r:.40} of the pcmb extension, but this "
+                             f"release reads {major_of(EXTENSION_VERSION)}.x; install a newer "
+                             "gr-pcmb")
+        if name != "pcmb" and extension.get("optional") is False:
+            warnings.append(f"{path} requires the SigMF extension {name!r:.40}, which is not "
+                            "supported, so its samples may be misread")
 
 
 def measure(part: Part, warnings: list[str]) -> Part:
@@ -129,11 +151,12 @@ def measure(part: Part, warnings: list[str]) -> Part:
     return part._replace(samples=samples)
 
 
-def read_sigmf(meta_path: str, data_path: str) -> tuple[Part, dict[str, Any]]:
+def read_sigmf(meta_path: str, data_path: str, warnings: list[str]) -> tuple[Part, dict[str, Any]]:
     """The part, with the samples that it should have, and its waveform."""
     document = load_document(meta_path)
     fields = document["global"]
     check_versions(fields, meta_path)
+    check_extensions(fields, meta_path, warnings)
     datatype = fields.get("core:datatype")
     if not isinstance(datatype, str) or datatype not in SAMPLE_BYTES:
         raise ValueError(f"{meta_path}: core:datatype is {datatype!r:.40}; convert the samples to "
@@ -155,6 +178,21 @@ def read_sigmf(meta_path: str, data_path: str) -> tuple[Part, dict[str, Any]]:
             {key: value for key, value in waveform.items() if value is not None})
 
 
+def read_collection(path: str) -> list[str]:
+    """The metadata files of its streams, which lie beside it."""
+    fields = load_document(path, "collection")["collection"]
+    check_versions(fields, path)
+    streams = fields.get("core:streams")
+    # A stream is an object, or a pair of name and hash.
+    names = [each.get("name") if isinstance(each, dict) else each[0]
+             if isinstance(each, list) and each else None
+             for each in (streams if isinstance(streams, list) else ())]
+    if not 0 < len(names) <= pcmb.MAX_ANTENNAS or not all(isinstance(name, str) for name in names):
+        raise ValueError(f"{path}: core:streams must name from 1 to {pcmb.MAX_ANTENNAS} recordings")
+    return [os.path.join(os.path.dirname(path), os.path.basename(str(name)) + META)
+            for name in names]
+
+
 def file_names(names: Names) -> list[str]:
     """Splits at commas, but not a name that exists as it stands."""
     listed = [names] if isinstance(names, (str, os.PathLike)) else names
@@ -163,15 +201,19 @@ def file_names(names: Names) -> list[str]:
 
 
 def open_recording(names: Names) -> Recording:
-    """One or more SigMF recordings or raw complex64 files, whose channels are the antennas."""
-    recording = Recording([], {}, [])
-    for name in file_names(names):
-        if name.endswith(".sigmf") and os.path.exists(name):
-            raise ValueError(f"{name} is a SigMF archive; unpack it with tar -xf, and name the "
+    """SigMF recordings or collections, or raw complex64 files, whose channels are the antennas."""
+    given = file_names(names)
+    recording = Recording([], {}, [], [name for name in given if name.endswith(COLLECTION)])
+    for name in [member for each in given
+                 for member in (read_collection(each) if each.endswith(COLLECTION) else [each])]:
+        if name.endswith(ARCHIVES) and os.path.exists(name):
+            tool = "unzip" if name.endswith(".zip") else "tar -xf"
+            raise ValueError(f"{name} is a SigMF archive; unpack it with {tool}, and name the "
                              f"{META} file")
         pair = sigmf_pair(name if os.path.exists(name) or not os.path.exists(name + META)
                           else name + META)
-        part, waveform = read_sigmf(*pair) if pair else (Part(name, "cf32_le", 1, 0), {})
+        part, waveform = (read_sigmf(*pair, recording.warnings) if pair
+                          else (Part(name, "cf32_le", 1, 0), {}))
         for key, value in waveform.items():
             if recording.waveform.setdefault(key, value) != value:
                 raise ValueError(f"{name} has the {key} {value:g}, but the file before it has "
