@@ -45,10 +45,10 @@ def receive(tmp_path):
 
 
 def test_file_crosses_with_new_chain_phases_at_each_start(transmit, receive):
-    result, _ = transmit(*LEAD, "--level", "0.8")
+    result, _ = transmit(*LEAD, "--level", "0.8", device="halves=1")
     assert (result["frames"], result["late_bursts"]) == (8, 0)
     for seed in (1, 2):
-        assert receive(device=f"seed={seed}")[2] == SENT
+        assert receive(device=f"seed={seed},halves=1")[2] == SENT
 
     result, log, _ = receive(device="overflow=3", status=1)
     assert (result["overflows"], result["missing"]) == (1, [[4500, 6000]])
@@ -73,6 +73,21 @@ def test_late_bursts_are_reported_and_fail_an_open_loop_run(transmit):
     assert result["late_bursts"] == 8 and "--lead" in log
 
 
+def test_report_that_comes_after_the_flowgraph_has_ended_fails_the_run(transmit):
+    assert transmit("--lead", "1ms", device="latency=0.01", data=b"x", status=1)[0]["late_bursts"]
+
+
+def test_sender_stays_until_a_slow_burst_has_left(transmit):
+    transmit("--sample-rate", "4k", "--lead", "10ms", device="latency=-100", data=SENT[:1500])
+    assert standin.radios[0].now() > standin.radios[0].free_at
+
+
+def test_only_the_second_board_follows_the_mimo_cable(transmit):
+    transmit(*LEAD, "--clock-source", "mimo", "--time-source", "mimo", device="boards=2", data=b"x")
+    assert [standin.radios[0].settings[kind, board] for kind in ("clock", "time")
+            for board in (0, 1)] == ["internal", "mimo"] * 2
+
+
 @pytest.mark.parametrize("event", ["seq_error", "seq_error_in_burst"])
 def test_packets_lost_on_the_way_to_the_radio_fail_an_open_loop_run(event, transmit):
     result, log = transmit(*LEAD, device=f"event={event}", status=1)
@@ -91,11 +106,21 @@ def test_examples_give_the_source_the_buffer_that_the_command_does(example, sour
     (["--freq", "9G"], "", "nearest is 6e\\+09"),
     (["--gain", "1,2,3"], "", "3 values"),
     (["--radio-channels", "0"], "", "names 1"),
-    (["--clock-source", "external"], "unlocked=1", "does not lock"),
+    (["--gain", "30,80"], "", "80 is outside.*0 to 76"),
+    (["--sample-rate", "40M"], "halves=1", "too high"),
+    (["--lo-offset", "12M"], "halves=1", "with --lo-offset"),
+    ([], "unlocked=lo_locked", "oscillator of antenna 0"),
+    (["--clock-source", "external"], "unlocked=ref_locked", "does not lock"),
+    (["--time-source", "external"], "unlocked=ref_locked,paired=1", "does not lock"),
+    (["--clock-source", "mimo", "--time-source", "mimo"], "unlocked=mimo_locked,boards=2",
+     "board 1 does not lock"),
+    (["--clock-source", "internal", "--time-source", "external"], "paired=1", "cannot keep"),
+    ([], "boards=2", "no common clock"),
+    (["--clock-source", "external"], "boards=2", "no common time"),
     (["--feedback", "uhd:"], "", "--feedback-freq"),
 ])
 def test_what_the_radio_cannot_do_is_refused(options, device, complaint, transmit, monkeypatch):
-    monkeypatch.setattr(usrp, "LOCK_SECONDS", 0)
+    monkeypatch.setattr(usrp, "LOCK_SECONDS", 2 * standin.SETTLING_SECONDS)
     with pytest.raises((ValueError, RuntimeError), match=complaint):
         transmit(*options, device=device)
 

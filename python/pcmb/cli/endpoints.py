@@ -21,6 +21,8 @@ TAIL_SECONDS = 0.3
 REVERSE_QUEUE = 4
 # A radio cannot wait, so this is what rides out a slow frame or a busy host.
 RADIO_BUFFER_SAMPLES = 1 << 19
+# About the longest burst, all of which a radio may still hold when the flowgraph ends.
+RADIO_HELD_SAMPLES = 1 << 18
 
 
 class Address(NamedTuple):
@@ -82,6 +84,19 @@ def zmq_block(kind: str, url: str, antennas: int) -> Any:
         raise ValueError(f"zmq:{url}: {error}") from None
 
 
+class Flowgraph(gr.top_block):
+    """Starts the streams of its `radio_sources` with itself."""
+
+    def __init__(self, name: str):
+        super().__init__(name)
+        self.radio_sources: list[Any] = []
+
+    def start(self, *limit: int) -> None:
+        for source in self.radio_sources:
+            usrp.begin_receiving(source)
+        super().start(*limit)
+
+
 class Sink:
     """The end of a transmitter's streams. `settings` are those that it needs of the transmitter."""
 
@@ -137,10 +152,8 @@ class RadioSink(Sink):
 
     def finish(self) -> dict[str, Any]:
         super().finish()
-        counts = self.events.counts
-        return {"late_bursts": counts["time_error"],
-                "underflows": counts["underflow"] + counts["underflow_in_packet"],
-                "sequence_errors": counts["seq_error"] + counts["seq_error_in_burst"]}
+        time.sleep(min(self.taken(), RADIO_HELD_SAMPLES) / self.chain[0].get_samp_rate())
+        return self.events.totals()
 
 
 class RecordingSink(Sink):
@@ -180,9 +193,8 @@ def live_sink(args: Namespace, place: Address, antennas: int, sample_rate: float
     return RadioSink(radio, antennas, args.lead or usrp.DEFAULT_LEAD)
 
 
-def connect_live_source(top: gr.top_block, args: Namespace, place: Address, receiver: Any,
-                        antennas: int, sample_rate: float, frequency: float) -> Any:
-    """Returns the source, which the caller must keep."""
+def connect_live_source(top: Flowgraph, args: Namespace, place: Address, receiver: Any,
+                        antennas: int, sample_rate: float, frequency: float) -> None:
     if place.kind == "zmq":
         # Sample by sample, since the source dies on a message that is not whole items, as from a
         # sender with another antenna count.
@@ -192,8 +204,8 @@ def connect_live_source(top: gr.top_block, args: Namespace, place: Address, rece
         source = usrp.open_radio(args, "rx", place.rest, antennas, sample_rate, frequency)
         for antenna in range(antennas):
             source.set_min_output_buffer(antenna, RADIO_BUFFER_SAMPLES)
+        top.radio_sources.append(source)
     connect_antennas(top, source, receiver, antennas)
-    return source
 
 
 def send_feedback_by_modem(top: gr.top_block, args: Namespace, receiver: Any, antennas: int,
@@ -207,13 +219,13 @@ def send_feedback_by_modem(top: gr.top_block, args: Namespace, receiver: Any, an
     return sink
 
 
-def hear_feedback_by_modem(top: gr.top_block, args: Namespace, transmitter: Any, antennas: int,
-                           waveform: dict[str, Any]) -> Any:
-    """The receiving end of a reverse link. Returns its source, which the caller must keep."""
+def hear_feedback_by_modem(top: Flowgraph, args: Namespace, transmitter: Any, antennas: int,
+                           waveform: dict[str, Any]) -> None:
+    """The receiving end of a reverse link."""
     reverse = pcmb.receiver(antennas, **waveform)
     top.msg_connect(reverse, "pdus", transmitter, "feedback")
-    return connect_live_source(top, args, args.feedback, reverse, antennas,
-                               waveform["sample_rate"], args.feedback_freq)
+    connect_live_source(top, args, args.feedback, reverse, antennas, waveform["sample_rate"],
+                        args.feedback_freq)
 
 
 class Stopwatch:

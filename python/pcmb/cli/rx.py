@@ -9,7 +9,7 @@ import time
 from argparse import ArgumentParser, Namespace
 from typing import Any, Optional
 
-from gnuradio import gr, pcmb
+from gnuradio import pcmb
 
 from ..files.output import Output, check_output
 from ..files.recordings import Recording, open_recording
@@ -28,8 +28,9 @@ FRAMELESS_SECONDS = 2
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("output", metavar="OUT", help="the file to write, or - for standard output")
     parser.add_argument("--from", dest="source", required=True, action="append", metavar="WHERE",
-                        help="either file of a SigMF recording, one raw complex64 file per antenna "
-                        "with commas between them, uhd:ARGS, or zmq:URL to connect to")
+                        help="either file of a SigMF recording, a SigMF collection, one raw "
+                        "complex64 file per antenna with commas between them, uhd:ARGS, or zmq:URL "
+                        "to connect to")
     endpoints.add_feedback(parser, "to send to")
     parser.add_argument("--timeout", type=values.between(0), metavar="S",
                         help="give up after so long with no new frame; 0 for never (default: "
@@ -57,7 +58,7 @@ def custom_scheme(args: Namespace) -> Any:
     return None if matrix is None else pcmb.scheme(len(matrix), generator=matrix, g=args.g)
 
 
-class Listener(gr.top_block):
+class Listener(endpoints.Flowgraph):
     def __init__(self, args: Namespace, place: endpoints.Address, recording: Optional[Recording]):
         super().__init__("pcmb rx")
         self.args, self.recording = args, recording
@@ -70,9 +71,8 @@ class Listener(gr.top_block):
             self.source = pcmb.recording_source(recording, self.n_rx)
             pcmb.connect_antennas(self, self.source, self.receiver, self.n_rx)
         else:
-            self.source = endpoints.connect_live_source(
-                self, args, place, self.receiver, self.n_rx, self.waveform["sample_rate"],
-                args.freq)
+            endpoints.connect_live_source(self, args, place, self.receiver, self.n_rx,
+                                          self.waveform["sample_rate"], args.freq)
         if endpoints.has_reverse_link(args):
             self.reverse = endpoints.send_feedback_by_modem(self, args, self.receiver, self.n_rx,
                                                             self.waveform)
@@ -131,7 +131,7 @@ def summary(result: dict[str, Any]) -> str:
 
 def warnings(listener: Listener, collector: transfer.Collector) -> list[str]:
     notes = list(listener.recording.warnings) if listener.recording else []
-    if listener.receiver.totals()["truncated"] and not notes:
+    if listener.receiver.totals()["truncated"] and not any("truncated" in note for note in notes):
         notes.append("the samples are truncated in the middle of a frame")
     if collector.other_transfers:
         notes.append(f"{len(collector.other_transfers)} other transfer(s) were heard and ignored")

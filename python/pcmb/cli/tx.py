@@ -9,7 +9,7 @@ import time
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from gnuradio import gr, pcmb
+from gnuradio import pcmb
 from tqdm import tqdm
 
 from . import console, endpoints, modem_options, options, transfer, usrp, values
@@ -33,7 +33,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     usrp.add_arguments(parser, "tx")
 
 
-class Sender(gr.top_block):
+class Sender(endpoints.Flowgraph):
     def __init__(self, args: Namespace, stack: contextlib.ExitStack):
         super().__init__("pcmb tx")
         self.window = modem_options.window(args, bool(args.feedback))
@@ -52,8 +52,7 @@ class Sender(gr.top_block):
             feedback_udp=endpoints.udp_address(args), **self.sink.settings)
         self.sink.connect(self, self.transmitter)
         if endpoints.has_reverse_link(args):
-            self.reverse = endpoints.hear_feedback_by_modem(self, args, self.transmitter, n_tx,
-                                                            waveform)
+            endpoints.hear_feedback_by_modem(self, args, self.transmitter, n_tx, waveform)
 
     def send(self, feeder: transfer.Feeder, timeout: float) -> None:
         stopwatch = endpoints.Stopwatch()
@@ -74,7 +73,7 @@ class Sender(gr.top_block):
 
 
 def radio_failed(sent: dict[str, Any]) -> bool:
-    return any(sent.get(name) for name in ("late_bursts", "underflows", "sequence_errors"))
+    return any(sent.get(name) for name in usrp.FAILURES)
 
 
 def radio_remedy(sent: dict[str, Any]) -> str:
@@ -113,7 +112,7 @@ def summary(result: dict[str, Any]) -> str:
              "{retransmissions:,} repeats",
              "samples  {samples:,} on each antenna, {air_seconds:.3g} s of air"]
     if radio_failed(result):
-        lines.append("radio    {late_bursts:,} late bursts, {underflows:,} underflows and "
+        lines.append("radio    {late_bursts:,} late packets, {underflows:,} underflows and "
                      "{sequence_errors:,} sequence errors; " + radio_remedy(result))
     if not result["missing"]:
         lines.append("All {bytes:,} bytes were "
