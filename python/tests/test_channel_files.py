@@ -141,6 +141,56 @@ def test_a_pipe_loads(tmp_path):
     writer.join()
 
 
+def test_a_pipe_past_the_limit_is_not_taken_for_a_damaged_file(tmp_path, monkeypatch):
+    np.save(tmp_path / "h.npy", H)
+    monkeypatch.setattr("gnuradio.pcmb.files.channels.MAX_BYTES", 200)
+    reading, writing = os.pipe()
+    os.write(writing, (tmp_path / "h.npy").read_bytes())
+    os.close(writing)
+    with pytest.raises(ValueError, match="past the limit .* for a pipe"):
+        load_channels(f"/dev/fd/{reading}")
+    os.close(reading)
+
+
+@pytest.mark.parametrize("stored, axes", [(H, "...,rx,tx"), (MATLAB_H.T, "...,tx,rx")])
+def test_plain_hdf5_is_never_transposed_silently(tmp_path, stored, axes):
+    with h5py.File(tmp_path / "h.h5", "w") as file:
+        file["H"] = stored
+    for load in (load_channels, load_matrix):
+        with pytest.raises(ValueError, match="ambiguous"):
+            load(tmp_path / "h.h5")
+    expect(tmp_path / "h.h5", axes=axes)
+
+
+@pytest.mark.parametrize("text", [
+    '0.5,"1,200",3,4j', '5,"1,200",3,4j', '5\t1,200\t3\t4j', "0,5;1.200;3;4j", "5;1.200;3;4j",
+    "0.5;1,200;3;4j", "5;3-1.200i;3;4"])
+def test_what_may_be_thousands_is_not_read_as_decimals(tmp_path, text):
+    (tmp_path / "h.csv").write_text(text)
+    with pytest.raises(ValueError, match="line 1, column 2: .* decimals or thousands"):
+        load_channels(tmp_path / "h.csv")
+
+
+@pytest.mark.parametrize("text", [
+    "5,1.250,3,4j", "5;1,250;3;4j", "5.0;1.250;3;4j", "5,0\t1,250\t3\t4j", "5;1.250e0;3;4j"])
+def test_three_decimals_are_read_where_the_file_shows_its_mark(tmp_path, text):
+    (tmp_path / "h.csv").write_text(text)
+    expect(tmp_path / "h.csv", [[[5, 1.25], [3, 4j]]])
+
+
+def test_columns_that_are_not_real_and_imaginary_parts_are_not_paired(tmp_path):
+    path = tmp_path / "h.csv"
+    path.write_text(table([[f"h{rx}{tx}" for rx, tx in ENTRIES], *H.real.reshape(5, 6)]))
+    expect(path, H.real)
+    polar = [f"S{rx}{tx} ({unit})" for rx, tx in ENTRIES for unit in ("dB", "deg")]
+    path.write_text(table([polar]) + PAIRS)
+    with pytest.raises(ValueError, match="magnitudes or phases"):
+        load_channels(path)
+    path.write_text(table([["snr_db", *(f"h{rx}{tx}" for rx, tx in ENTRIES for _ in "ri")],
+                           *([20, *row] for row in pairs(H))]))
+    expect(path)
+
+
 def test_several_arrays_need_the_variable(tmp_path):
     np.savez(tmp_path / "h.npz", truth=H, estimate=2 * H)
     scipy.io.savemat(tmp_path / "h.mat", {"truth": MATLAB_H, "estimate": 2 * MATLAB_H})
@@ -235,6 +285,13 @@ def test_a_huge_array_is_refused_from_its_header_alone(tmp_path):
             file, {"descr": "<c8", "fortran_order": False, "shape": (10**12, 2, 2)})
     with pytest.raises(ValueError, match="limit of 67,108,864 entries"):
         load_channels(tmp_path / "h.npy")
+
+
+def test_text_past_the_limit_is_refused_unread(tmp_path):
+    with open(tmp_path / "h.csv", "wb") as file:
+        file.truncate((64 << 20) + 1)
+    with pytest.raises(ValueError, match="limit of 64 MiB for text"):
+        load_channels(tmp_path / "h.csv")
 
 
 def test_truncated_binary_files_are_refused(tmp_path):

@@ -24,6 +24,7 @@ class Format(NamedTuple):
     name: str
     variables: Callable[[IO[bytes]], dict[str, Variable]]
     is_matlab: bool
+    has_usual_axes: bool = True
 
 
 def npy_variable(file: IO[bytes]) -> Variable:
@@ -77,7 +78,7 @@ def mat_variables(file: IO[bytes]) -> dict[str, Variable]:
     return found
 
 
-def hdf5_variables(file: IO[bytes]) -> dict[str, Variable]:
+def hdf5_variables(file: IO[bytes], is_matlab: bool = False) -> dict[str, Variable]:
     import h5py
 
     found = {}
@@ -88,7 +89,9 @@ def hdf5_variables(file: IO[bytes]) -> dict[str, Variable]:
             return
         if item.dtype.kind in "iufcV" and item.dtype.itemsize <= np.dtype(np.cdouble).itemsize:
             # MATLAB stores columns first, so HDF5 sees its axes reversed.
-            found[name.replace("/", ".")] = Variable(item.shape[::-1], lambda: item[()].T)
+            found[name.replace("/", ".")] = (
+                Variable(item.shape[::-1], lambda: item[()].T) if is_matlab
+                else Variable(item.shape, lambda: item[()]))
 
     h5py.File(file, "r").visititems(visit)
     return found
@@ -101,7 +104,10 @@ def format_of(start: bytes) -> Optional[Format]:
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return Format(".npz", npz_variables, False)
     if start.startswith(b"\x89HDF", 512) or start.startswith(b"\x89HDF"):
-        return Format("MATLAB v7.3", hdf5_variables, True)
+        if start.startswith(b"MATLAB"):
+            return Format("MATLAB v7.3", functools.partial(hdf5_variables, is_matlab=True), True)
+        # Nothing tells whether its writer stored rows or columns first.
+        return Format("plain HDF5", hdf5_variables, False, has_usual_axes=False)
     if start[124:128] in (b"\x00\x01IM", b"\x01\x00MI") or start.startswith(b"MATLAB 7.3 MAT"):
         return Format("MATLAB", mat_variables, True)
     return None

@@ -25,6 +25,10 @@ def opened(path: PathName) -> Iterator[tuple[IO[bytes], bytes]]:
     try:
         with open(path, "rb") as source, np.errstate(all="ignore"):
             file = source if source.seekable() else io.BytesIO(source.read(MAX_BYTES + 1))
+            if file is not source and file.seek(0, os.SEEK_END) > MAX_BYTES:
+                raise ValueError(f"is past the limit of {MAX_BYTES >> 20} MiB for a pipe; save it "
+                                 "as a file")
+            file.seek(0)
             start = file.read(1024)
             file.seek(0)
             yield file, start
@@ -148,6 +152,10 @@ def load_channels(path: PathName, *, variable: Optional[str] = None,
             raise ValueError(f"has no named arrays, so leave out the variable {variable!r}")
         if kind:
             array = read_array(file, kind, variable or None)
+            if not (names or kind.has_usual_axes):
+                raise ValueError(f"its {size_text(array.shape)} array is ambiguous, as {kind.name} "
+                                 f"has no usual order of axes; give {AXES_OPTION} as ...,rx,tx if "
+                                 "Python wrote it, or as ...,tx,rx if MATLAB or Octave did")
             return finish(from_array(array, names, kind.is_matlab, antennas), normalize)
         matrices = from_table(read_table(file), names, antennas)
         return finish(from_array(matrices, ["n", "rx", "tx"], False, antennas), normalize)
@@ -157,6 +165,9 @@ def load_matrix(path: PathName) -> np.ndarray:
     """Reads one square matrix, such as a generator, from a file in any of the same formats."""
     with opened(path) as (file, start):
         kind = format_of(start)
+        if kind and not kind.has_usual_axes:
+            raise ValueError(f"is ambiguous, as {kind.name} does not tell rows from columns; save "
+                             "it as .npy, .mat or CSV")
         matrix = read_array(file, kind, None) if kind else read_table(file, square=True).values
         if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
             raise ValueError(f"holds a {size_text(matrix.shape)} array, not one square matrix")

@@ -12,10 +12,12 @@ MAX_BYTES = 64 << 20
 DIGITS = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
 PART = rf"(?:{DIGITS}|nan|inf)"
 NUMBER = re.compile(rf"[+-]?(?:{PART}(?:[+-]{PART}?j)?|{PART}?j)")
+MAYBE_THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}([.,])\d{3}(?![\deE])")
 SPREADSHEET_ERROR = re.compile(r"#N/[AV]|#[A-Z/0]+[!?]")
 REAL_WORDS = {"re", "real", "r", "i"}
 IMAGINARY_WORDS = {"im", "imag", "imaginary", "q"}
 POLAR_WORDS = {"abs", "mag", "magnitude", "amp", "amplitude", "phase", "angle", "arg"}
+POLAR_UNITS = {"db", "dbm", "deg", "degree", "degrees", "rad", "radian", "radians"}
 LABEL_WORDS = {"", "n", "k", "t", "id", "no", "index", "idx", "row", "unnamed", "time", "timestamp",
                "date", "packet", "frame", "draw", "sample", "snapshot", "matrix", "subcarrier",
                "freq", "frequency", "rssi", "snr", "note", "notes", "comment"}
@@ -166,32 +168,64 @@ def place(values: np.ndarray, pairs: np.ndarray) -> Optional[np.ndarray]:
     return values[np.argsort(keys, kind="stable")].reshape(n_rx, n_tx, -1).transpose(2, 0, 1)
 
 
-def pair_columns(rows: list[Row], words: list[list[str]],
-                 square: bool) -> tuple[np.ndarray, list[int]]:
-    """The complex entries, and the column in which each starts."""
-    if any(POLAR_WORDS & set(heading) for heading in words):
-        raise ValueError("has magnitudes or phases; save real and imaginary parts")
+def names_each_entry(words: list[list[str]]) -> bool:
+    """Whether the headings name every pair of antennas just once."""
+    pairs = [antenna_pair(heading) for heading in words]
+    return (all(pairs) and len(set(pairs)) == len(pairs)
+            and place(np.zeros(len(pairs)), np.array(pairs, float)) is not None)
+
+
+def find_columns(rows: list[Row], words: list[list[str]],
+                 square: bool) -> tuple[list[int], list[int]]:
+    """The column in which each entry starts, and those of any imaginary parts that stand apart."""
     real = [at for at, heading in enumerate(words)
             if REAL_WORDS & set(heading) and not IMAGINARY_WORDS & set(heading)]
     imaginary = [at for at, heading in enumerate(words) if IMAGINARY_WORDS & set(heading)]
+    used = [] if imaginary else [
+        at for at, heading in enumerate(words)
+        if heading[0] not in LABEL_WORDS and heading not in (["rx"], ["tx"])
+        and any(row.cells[at] for row in rows)]
+    if (any(POLAR_WORDS & set(heading) for heading in words)
+            or any(POLAR_UNITS & set(words[at]) for at in used)):
+        raise ValueError("has magnitudes or phases; save real and imaginary parts")
     if not imaginary:
-        used = [at for at, heading in enumerate(words)
-                if heading[0] not in LABEL_WORDS and heading not in (["rx"], ["tx"])
-                and any(row.cells[at] for row in rows)]
         if not used:
             raise ValueError("has no column of channel entries")
         has_complex = any(row.cells[at].rstrip(") ").lower().endswith(("i", "j"))
                           for row in rows for at in used)
-        if has_complex or (square and len(used) == len(rows)):
-            return np.stack([read_column(rows, at) for at in used], axis=1), used
+        if (has_complex or (square and len(used) == len(rows))
+                or names_each_entry([words[at] for at in used])):
+            return used, []
         real, imaginary = used[0::2], used[1::2]
     if len(real) != len(imaginary):
         raise ValueError(f"has {len(real)} real and {len(imaginary)} imaginary columns; each entry "
                          "needs both, and any other column needs a heading such as index")
-    parts = [np.stack([read_column(rows, at) for at in half], axis=1) for half in (real, imaginary)]
+    return real, imaginary
+
+
+def read_entries(rows: list[Row], starts: list[int], imaginary: list[int]) -> np.ndarray:
+    parts = [np.stack([read_column(rows, at) for at in half], axis=1)
+             for half in (starts, imaginary) if half]
+    if not imaginary:
+        return parts[0]
     if any(part.imag.any() for part in parts):
         raise ValueError("has complex numbers in a column of real or imaginary parts")
-    return parts[0] + 1j * parts[1], real
+    return parts[0] + 1j * parts[1]
+
+
+def check_decimal_marks(rows: list[Row], columns: list[int], delimiter: str) -> None:
+    """1,200 is 1.2 only if another number shows that, or the delimiter does and none denies it."""
+    text = " ".join(cells[at] for _, cells in rows for at in columns)
+    certain = MAYBE_THOUSANDS.sub("", text)
+    usual, unusual = (",", ".") if delimiter == ";" else (".", ",")
+    if unusual not in text:
+        return
+    for mark in (unusual, usual):
+        if mark in text and mark not in certain:
+            row, at = next((row, at) for row in rows for at in columns if mark in row.cells[at])
+            raise ValueError(f"line {row.line}, column {at + 1}: {row.cells[at][:40]!r} is "
+                             f"ambiguous, as {mark!r} may mark decimals or thousands; write no "
+                             "thousands separators, or else another count of decimals than three")
 
 
 def read_table(file: IO[bytes], square: bool = False) -> Table:
@@ -200,9 +234,12 @@ def read_table(file: IO[bytes], square: bool = False) -> Table:
     if len(data) > MAX_BYTES:
         raise ValueError(f"is past the limit of {MAX_BYTES >> 20} MiB for text; save it as .npy")
     lines = decode(data).splitlines()
-    headings, rows = find_data(split(lines, find_delimiter(lines)))
+    delimiter = find_delimiter(lines)
+    headings, rows = find_data(split(lines, delimiter))
     words = [words_of(heading) for heading in headings] or [["h"]] * len(rows[0].cells)
-    values, columns = pair_columns(rows, words, square)
+    columns, imaginary = find_columns(rows, words, square)
+    values = read_entries(rows, columns, imaginary)
+    check_decimal_marks(rows, columns + imaginary, delimiter)
 
     matrices = None
     pairs = [antenna_pair(words[at]) for at in columns]
