@@ -98,6 +98,7 @@ PYBIND11_MODULE(pcmb_python, module)
     /* It registers the base classes of our blocks. */
     py::module_::import("gnuradio.gr");
 
+    module.attr("MAX_DIM") = int{PCMB_MAX_DIM};
     module.attr("MAX_ANTENNAS") = int{PCMB_MAX_ANTENNAS};
     module.attr("MAX_MATRICES") = int{PCMB_MAX_MATRICES};
     module.attr("MAX_FRAME_BITS") = int{PCMB_MAX_FRAME_BITS};

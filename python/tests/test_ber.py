@@ -187,6 +187,12 @@ def test_a_checkpoint_that_does_not_fit_is_refused_and_kept(run_pcmb, saved, tmp
     assert (tmp_path / "run").read_text() == change(saved)
 
 
+def test_frame_bits_without_a_rate_get_a_warning(run_pcmb):
+    done = run_pcmb("ber", "--snr", 0, "--frame-bits", 100, "--json")
+    point, = json.loads(done.stdout)["points"]
+    assert point["bits"] == 16 * point["frames"] and "--frame-bits does nothing" in done.stderr
+
+
 @pytest.mark.parametrize("arguments, cause", [
     (["-o", "ber.xlsx"], "end the name in .csv"),
     (["-o", "a.json", "--checkpoint", "./a.json"], "two outputs"),

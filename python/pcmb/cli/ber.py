@@ -13,8 +13,6 @@ import re
 import time
 from typing import Any, Sequence
 
-from gnuradio import pcmb
-
 from ..files import figures
 from ..files.output import STANDARD_OUTPUT, check_output, write_output
 from ..sim import checkpoint, plot, results
@@ -55,17 +53,8 @@ def add_jobs(parser: argparse.ArgumentParser) -> None:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_scheme(parser, many=True)
     options.add_snr(parser, "0:2:30", many=True)
-    parser.add_argument("--frame-bits", type=values.integer(1, pcmb.MAX_FRAME_BITS), default=1024,
-                        metavar="N", help="information bits in a code block (default: %(default)s)")
-    receiver = parser.add_mutually_exclusive_group()
-    receiver.add_argument("--joint", action="store_true", default=None,
-                          help="search whole codewords, as --scheme pc does; slower, but exact "
-                          "with a stale precoder")
-    receiver.add_argument("--split", dest="joint", action="store_false", default=None,
-                          help="combine, then search thread by thread, as the other schemes do")
-    parser.add_argument("--node-budget", type=values.integer(-1), default=0, metavar="N",
-                        help="cut each search short after so many nodes; -1 for never (default: "
-                        "only the largest searches have a budget)")
+    options.add_frame_bits(parser)
+    options.add_search(parser, split=True)
     options.add_seed(parser)
     add_jobs(parser)
     options.add_channel(parser)
@@ -94,9 +83,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def make_curves(args: argparse.Namespace) -> list[Curve]:
     _, n_rx, n_tx = options.geometry(args)
+    if args.frame_bits and args.rate == "none":
+        console.note("pcmb ber: --frame-bits does nothing without a --rate; a frame is a codeword")
+    frame_bits = args.frame_bits or options.DEFAULT_FRAME_BITS
     return [Curve(System.of(choice.scheme, n_rx, n_tx, joint=args.joint, rate=args.rate,
-                            seed=args.seed, frame_bits=args.frame_bits,
-                            node_budget=args.node_budget, **options.fading(args)),
+                            seed=args.seed, frame_bits=frame_bits, node_budget=args.node_budget,
+                            **options.fading(args)),
                   args.snr, choice.name, choice.label)
             for choice in options.schemes(args)]
 

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Check the interpreter, the libraries, Companion's block path and the instruction set, and say how
-to mend what is wrong. It does not search for radios."""
+"""Checks the interpreter, the libraries, Companion's block path and the instruction set, and says
+how to mend what is wrong. It does not search for radios."""
 import argparse
 import ctypes
 import importlib

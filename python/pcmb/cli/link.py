@@ -10,7 +10,6 @@ from . import link_ideal, link_sim, options, values, watch
 
 # Each module has add_arguments(parser) for options of its own, and run(args).
 AIRS = {"sim": link_sim, "ideal": link_ideal}
-SHARED = {"joint", "node_budget"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -22,6 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
                         "flat fading with perfect synchronisation")
     options.add_scheme(parser, rate="1/2", auto=True)
     options.add_snr(parser, "30")
+    options.add_search(parser)
     options.add_seed(parser)
     options.add_channel(parser)
     watch.add_arguments(parser)
@@ -35,7 +35,7 @@ def refuse_foreign_options(args: Namespace) -> None:
         own = ArgumentParser(add_help=False)
         air.add_arguments(own)
         for option, default in vars(own.parse_args([])).items():
-            if name != args.air and option not in SHARED and getattr(args, option) != default:
+            if name != args.air and getattr(args, option) != default:
                 raise ValueError(f"--{option.replace('_', '-')} is for --air {name}, and this is "
                                  f"--air {args.air}")
 

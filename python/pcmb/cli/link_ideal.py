@@ -7,11 +7,9 @@ from typing import Any, BinaryIO
 from gnuradio import blocks, gr, pcmb
 
 from ..files.output import Output
-from . import console, options, values
+from . import console, options
 from .streams import FileReader, FileWriter, open_input
 from .watch import Watch
-
-DEFAULT_FRAME_BITS = 1024
 
 # Sent bytes wait here until they are compared, so it must hold more than the largest frame.
 SENT_BUFFER_BYTES = pcmb.MAX_FRAME_BITS
@@ -19,16 +17,7 @@ BIT_BUFFER_BYTES = 1 << 19
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    group = parser.add_argument_group("with --air ideal")
-    group.add_argument("--frame-bits", type=values.integer(1, pcmb.MAX_FRAME_BITS), metavar="N",
-                       help="information bits in a code block, each with its own channel draw "
-                       f"(default: {DEFAULT_FRAME_BITS})")
-    group.add_argument("--joint", action="store_true", default=None,
-                       help="search whole codewords in place of threads, as --scheme pc does; "
-                       "slower, but exact with a stale precoder")
-    group.add_argument("--node-budget", type=values.integer(-1, 2**63 - 1), default=0, metavar="N",
-                       help="the most nodes in one search, or -1 for no limit (default: none, but "
-                       "for the largest searches)")
+    options.add_frame_bits(parser.add_argument_group("with --air ideal"))
 
 
 class Transfer(gr.top_block):
@@ -92,7 +81,7 @@ def run(args: Namespace) -> int:
     s = options.scheme(args)
     _, n_rx, n_tx = options.geometry(args)
     fading = options.fading(args)
-    frame_bits = (args.frame_bits or DEFAULT_FRAME_BITS) if coded else s.codeword_bits
+    frame_bits = (args.frame_bits or options.DEFAULT_FRAME_BITS) if coded else s.codeword_bits
     link = pcmb.ideal_link(s, n_rx, n_tx, args.snr, args.rate, frame_bits, args.seed,
                            joint=args.joint, node_budget=args.node_budget, **fading)
 

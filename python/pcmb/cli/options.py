@@ -30,7 +30,7 @@ SCHEMES = {
 }
 CODES = ("perfect", "rotation", "full", "partial", "none", "adaptive", "loading", "custom")
 PERFECT_DIMS = (2, 3, 4, 6)
-MAX_DIM = 8
+DEFAULT_FRAME_BITS = 1024
 
 # Option, field of pcmb_fading_config, reader, placeholder, help.
 FADING_OPTIONS = (
@@ -97,7 +97,7 @@ def add_scheme(parser: ArgumentParser, *, rate: str = "none", many: bool = False
     `many` lets --scheme and --mod take lists, and `auto` allows --mod auto.
     """
     several = "; several with commas" if many else ""
-    parser.add_argument("--dim", type=values.integer(2, MAX_DIM), metavar="D",
+    parser.add_argument("--dim", type=values.integer(2, pcmb.MAX_DIM), metavar="D",
                         help="spatial streams (default: the smaller antenna count if that is 2, 3, "
                         "4 or 6, otherwise 4; with no antennas given, 2)")
     add_antennas(parser)
@@ -111,7 +111,7 @@ def add_scheme(parser: ArgumentParser, *, rate: str = "none", many: bool = False
                         help=f"{', '.join(SCHEMES)} (default: pcmb){several}")
     parser.add_argument("--code", type=values.one_of(CODES), metavar="NAME",
                         help=f"space-time code, if not the scheme's own: {', '.join(CODES)}")
-    parser.add_argument("--modes", type=values.list_of(values.integer(0, MAX_DIM - 1)),
+    parser.add_argument("--modes", type=values.list_of(values.integer(0, pcmb.MAX_DIM - 1)),
                         metavar="LIST", help="the modes that ppmb precodes, from 0 for the "
                         "strongest (default: the strongest and the weakest)")
     parser.add_argument("--generator", metavar="FILE",
@@ -119,6 +119,27 @@ def add_scheme(parser: ArgumentParser, *, rate: str = "none", many: bool = False
     parser.add_argument("--g", type=values.complex_number, metavar="COMPLEX",
                         help="a custom code's factor for entries that wrap round, of modulus 1")
     parser.set_defaults(allows_auto=auto)
+
+
+def add_frame_bits(group: Any) -> None:
+    """args.frame_bits is None unless it is given."""
+    group.add_argument("--frame-bits", type=values.integer(1, pcmb.MAX_FRAME_BITS), metavar="N",
+                       help="information bits in a code block, each with its own channel draw "
+                       f"(default: {DEFAULT_FRAME_BITS})")
+
+
+def add_search(parser: ArgumentParser, *, split: bool = False) -> None:
+    """Adds --joint and --node-budget and, with `split`, the opposite of --joint."""
+    receiver = parser.add_mutually_exclusive_group()
+    receiver.add_argument("--joint", action="store_true", default=None,
+                          help="always search whole codewords, as --scheme pc does; slower, but "
+                          "exact with a stale precoder")
+    if split:
+        receiver.add_argument("--split", dest="joint", action="store_false", default=None,
+                              help="combine, then search thread by thread, as the other schemes do")
+    parser.add_argument("--node-budget", type=values.integer(-1), default=0, metavar="N",
+                        help="cut each search short after so many nodes; -1 for never (default: "
+                        "only the largest searches have a budget)")
 
 
 def add_channel(parser: ArgumentParser, *, fading: bool = True) -> None:

@@ -41,7 +41,6 @@ class link_monitor(gr.hier_block2):
         self.curve = SimulatedCurve(s, **fading)
         self._name = name
         self._widget: Any = None
-        self._meters = meters
         native._expose_port(self.to_basic_block(), self.state.sink, "report", is_input=True)
         for port, meter in enumerate(meters):
             self.connect((self, port), meter)

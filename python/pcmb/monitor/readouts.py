@@ -3,6 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
+from ..sim.plot import modulation_label
 from .reports import SCALARS, VERSION
 from .state import LinkState
 
@@ -133,7 +134,7 @@ def description(state: LinkState) -> str:
     return ", ".join([
         f"{values['n_rx']}x{values['n_tx']} antennas",
         f"D = {values['dim']}" + (f" with {streams} in use" if streams != values["dim"] else ""),
-        f"{values['modulation'][3:]}-{values['modulation'][:3].upper()}",
+        modulation_label(values["modulation"]),
         CODES.get(values["code"], values["code"]),
         "uncoded" if rate == "none" else f"rate {rate}"])
 

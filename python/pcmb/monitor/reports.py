@@ -7,7 +7,6 @@ import numpy as np
 from .. import pcmb_python as native
 
 VERSION = 1
-MAX_DIM = 8
 
 Report = dict[str, Any]
 
@@ -49,7 +48,7 @@ def read(message: Report) -> Report:
     report = {key: value for key, value in message.items()
               if isinstance(value, SCALARS.get(key, ())) and (key not in COUNTS or value >= 0)}
     dim = report.pop("dim", 0)
-    if 1 <= dim <= MAX_DIM:
+    if 1 <= dim <= native.MAX_DIM:
         report["dim"] = dim
         for key, kind in TABLES.items():
             if is_array(message.get(key), kind) and message[key].size % dim == 0:

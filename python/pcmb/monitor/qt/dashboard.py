@@ -63,7 +63,6 @@ class Dashboard(QWidget):
         self._lay_out()
 
         self._was_shown = False
-        self.refreshes = 0
         self.timer = QTimer(self)
         self.timer.setTimerType(Qt.TimerType.PreciseTimer)
         self.timer.timeout.connect(self.refresh)
@@ -123,7 +122,6 @@ class Dashboard(QWidget):
         state = self.state
         if not state.finished:
             state.update()
-        self.refreshes += 1
         if self.window().isMinimized():
             return
         for title, readout in readouts(state).items():
