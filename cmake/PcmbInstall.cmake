@@ -44,8 +44,9 @@ if(PCMB_WITH_GNURADIO)
     install(FILES "${staged}/_build.py" DESTINATION "${package_dir}")
     install(PROGRAMS "${staged}/pcmb" TYPE BIN)
     install(DIRECTORY grc/ DESTINATION "${PCMB_GRC_DIR}" FILES_MATCHING PATTERN *.yml)
+    # Companion leaves a program beside each example that it has run.
     install(DIRECTORY examples/ DESTINATION "${CMAKE_INSTALL_DATADIR}/gnuradio/examples/pcmb"
-        PATTERN __pycache__ EXCLUDE PATTERN build EXCLUDE)
+        PATTERN *.py EXCLUDE PATTERN __pycache__ EXCLUDE PATTERN build EXCLUDE)
     install(DIRECTORY docs TYPE DOC)
     install(FILES README.md MANIFEST.md TYPE DOC)
 
