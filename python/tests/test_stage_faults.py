@@ -104,6 +104,7 @@ S4 = pcmb.scheme(4)
     (lambda: pcmb.fading_source(S4, 4, 4, 10, replay=gaussian(5, 4, 3)), r"\(5, 4, 3\)"),
     (lambda: pcmb.csi_tag(0, [1, 2], 1), "shape"),
     (lambda: pcmb.csi_tag(0, gaussian(2, 2, 52), 1), "last two axes"),
+    (lambda: pcmb.csi_tag(0, gaussian(8193, 2, 2), 1), r"at most \[8192"),
     (lambda: pcmb.csi_tag(-1, H, 1), "offset"),
 ])
 def test_impossible_parameters_are_refused_on_construction(make, words):
