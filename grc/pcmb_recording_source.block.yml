@@ -38,8 +38,8 @@ documentation: >-
     Plays a recording of several antennas, as fast as it is taken.
 
 
-    File: either file of a SigMF pair (cf32_le or ci16_le), such as pcmb tx writes, or one raw
-    complex file per antenna with commas between their names. With no file it plays a short sample,
-    made over the simulated air. rx: one stream per antenna.
+    File: either file of a SigMF pair (cf32_le or ci16_le), such as pcmb tx writes, a SigMF
+    collection, or one raw complex file per antenna with commas between their names. With no file it
+    plays a short sample, made over the simulated air. rx: one stream per antenna.
 
 file_format: 1
