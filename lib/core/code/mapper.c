@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include <pcmb/code.h>
 
+#include "base/bits.h"
 #include "code/code_set.h"
 #include "code/constellation.h"
 
@@ -40,21 +41,6 @@ int pcmb_mapper_codeword_bits(const pcmb_mapper* mapper)
     return mapper->codes.codeword_bits;
 }
 
-/* The product gathers the lowest bit of each byte in the top byte, the first one highest. */
-static inline unsigned label_of(uint64_t bytes, unsigned width)
-{
-    return (unsigned)(((bytes & 0x0101010101010101U) * 0x8040201008040201U) >> 56U) >> (8 - width);
-}
-
-static inline uint64_t read_bytes(const uint8_t* bytes, unsigned count)
-{
-    uint64_t word = 0;
-#pragma GCC unroll 8
-    for (unsigned i = 0; i < count; i++)
-        word |= (uint64_t)bytes[i] << (8 * i);
-    return word;
-}
-
 /* Maps `count` symbols that lie `bit_step` bits and `step` symbols apart, reading nothing past
  * `end`. */
 static void map_strided(const pcmb_complex* points, unsigned width, const uint8_t* bits,
@@ -63,9 +49,13 @@ static void map_strided(const pcmb_complex* points, unsigned width, const uint8_
 {
     size_t i = 0;
     for (; i < count && i * bit_step + 8 <= (size_t)(end - bits); i++)
-        symbols[i * step] = points[label_of(read_bytes(bits + i * bit_step, 8), width)];
-    for (; i < count; i++)
-        symbols[i * step] = points[label_of(read_bytes(bits + i * bit_step, width), width)];
+        symbols[i * step] = points[bits_gather(bits + i * bit_step) >> (8 - width)];
+    for (; i < count; i++) {
+        unsigned label = 0;
+        for (unsigned j = 0; j < width; j++)
+            label = label << 1U | (bits[i * bit_step + j] & 1U);
+        symbols[i * step] = points[label];
+    }
 }
 
 void pcmb_map(pcmb_mapper* mapper, const uint8_t* bits, size_t count, pcmb_complex* symbols)

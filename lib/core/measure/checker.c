@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "base/bits.h"
 #include "base/error.h"
 #include "base/memory.h"
 #include "measure/prbs.h"
@@ -85,9 +86,8 @@ static void settle(pcmb_checker* checker, const uint8_t* wrong, size_t bits, pcm
     pcmb_tally* into = checker->found ? tally : &checker->on_trial;
     size_t passed = 0;
     for (size_t first = 0; first < bits; first += 64) {
-        uint64_t word = 0;
-        memcpy(&word, wrong + first / 8, sizeof word);
-        for (word = __builtin_bswap64(word); word; word ^= 1ULL << (63 - __builtin_clzll(word))) {
+        uint64_t word = __builtin_bswap64(bits_load(wrong + first / 8));
+        for (; word; word ^= 1ULL << (63 - __builtin_clzll(word))) {
             const size_t bit = first + __builtin_clzll(word);
             if (bit >= bits)
                 break;
@@ -189,16 +189,6 @@ static void judge_block(pcmb_checker* checker, pcmb_tally* tally)
     checker->filled = 0;
 }
 
-static void pack(const uint8_t* bits, size_t count, uint8_t* bytes)
-{
-    for (size_t i = 0; i < count; i++) {
-        uint64_t eight = 0;
-        memcpy(&eight, bits + 8 * i, sizeof eight);
-        /* The product gathers the lowest bit of byte j at bit 7 - j of the top byte. */
-        bytes[i] = (eight & 0x0101010101010101ULL) * 0x8040201008040201ULL >> 56;
-    }
-}
-
 void pcmb_check_bits(pcmb_checker* checker, const uint8_t* bits, size_t count, pcmb_tally* tally)
 {
     uint8_t* line = checker->line + BLOCK_BYTES;
@@ -207,7 +197,7 @@ void pcmb_check_bits(pcmb_checker* checker, const uint8_t* bits, size_t count, p
         if (filled % 8 == 0 && end - bits >= 8) {
             const size_t room = (BLOCK_BITS - filled) / 8;
             const size_t bytes = (size_t)(end - bits) / 8 < room ? (size_t)(end - bits) / 8 : room;
-            pack(bits, bytes, line + filled / 8);
+            bits_pack(bits, bytes, line + filled / 8);
             bits += 8 * bytes;
             filled += 8 * bytes;
         } else {

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "measure/prbs.h"
 
+#include "base/bits.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -13,12 +15,8 @@ void pcmb_prbs_bits(pcmb_prbs* prbs, size_t count, uint8_t* bits)
 {
     uint32_t state = prbs->place ^ PRBS_START;
     size_t i = 0;
-    for (; i + 8 <= count; i += 8) {
-        /* The product puts bit 7 - j of the byte at the top of byte j. */
-        const uint64_t spread =
-            (prbs_next(&state, 8) * 0x8040201008040201ULL >> 7) & 0x0101010101010101ULL;
-        memcpy(bits + i, &spread, sizeof spread);
-    }
+    for (; i + 8 <= count; i += 8)
+        bits_store(bits_spread((uint8_t)prbs_next(&state, 8)), bits + i);
     for (; i < count; i++)
         bits[i] = (uint8_t)prbs_next(&state, 1);
     prbs->place = state ^ PRBS_START;

@@ -8,8 +8,6 @@
 
 #include <pcmb/measure.h>
 
-_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "bits are packed eight to a word");
-
 enum {
     PRBS_MASK = (1 << 23) - 1,
     /* Far from the states with few ones, after which the sequence is lopsided for a while. */

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Fields and bits in bytes, most significant bit first, and their checksum. */
+/* Fields in bytes, most significant bit first, and their checksum. */
 #ifndef PCMB_MODEM_BITFIELD_H
 #define PCMB_MODEM_BITFIELD_H
 
@@ -19,9 +19,6 @@ typedef struct {
 
 void pcmb_field_put(field_writer* writer, uint32_t value, int width);
 uint32_t pcmb_field_get(field_reader* reader, int width);
-
-void pcmb_unpack_bits(const uint8_t* bytes, size_t byte_count, uint8_t* bits);
-void pcmb_pack_bits(const uint8_t* bits, size_t byte_count, uint8_t* bytes);
 
 /** Writes the low `width` bytes of the CRC-32 of the first `count` bytes after them. */
 void pcmb_crc_append(uint8_t* bytes, size_t count, int width);

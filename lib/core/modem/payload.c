@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "modem/payload.h"
 
+#include "base/bits.h"
+
 #include <pcmb/random.h>
 
 #include <string.h>
@@ -26,7 +28,7 @@ void pcmb_payload_wrap(payload_buffer* buffer, const frame_header* header, const
         memcpy(body, data, count);
     pcmb_crc_append(buffer->bytes, HEADER_BYTES + count, PAYLOAD_CRC_BYTES);
     scramble(body, count + PAYLOAD_CRC_BYTES, header->info.burst);
-    pcmb_unpack_bits(body, count + PAYLOAD_CRC_BYTES, bits);
+    bits_unpack(body, count + PAYLOAD_CRC_BYTES, bits);
 }
 
 bool pcmb_payload_unwrap(payload_buffer* buffer, const frame_header* header, const uint8_t* bits)
@@ -34,7 +36,7 @@ bool pcmb_payload_unwrap(payload_buffer* buffer, const frame_header* header, con
     const size_t count = header->info.bits / 8;
     uint8_t* body = buffer->bytes + HEADER_BYTES;
     pcmb_header_pack(header, buffer->bytes);
-    pcmb_pack_bits(bits, count + PAYLOAD_CRC_BYTES, body);
+    bits_pack(bits, count + PAYLOAD_CRC_BYTES, body);
     scramble(body, count + PAYLOAD_CRC_BYTES, header->info.burst);
     return pcmb_crc_holds(buffer->bytes, HEADER_BYTES + count, PAYLOAD_CRC_BYTES);
 }

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "modem/signalling.h"
 
+#include "base/bits.h"
 #include "base/memory.h"
 #include "modem/header.h"
 
@@ -101,7 +102,7 @@ pcmb_status pcmb_signalling_encode(signalling* coder, const uint8_t* message, si
         return status;
     memcpy(coder->bytes, message, bytes);
     pcmb_crc_append(coder->bytes, bytes, CRC_BYTES);
-    pcmb_unpack_bits(coder->bytes, bytes + CRC_BYTES, coder->bits);
+    bits_unpack(coder->bytes, bytes + CRC_BYTES, coder->bits);
     pcmb_bicm_encode(coder->encoder, coder->bits, 1, coder->coded);
     const size_t coded = coded_bits(bytes);
     const size_t slots = slot_count(coder, bytes);
@@ -123,6 +124,6 @@ const uint8_t* pcmb_signalling_decode(signalling* coder, size_t bytes)
         for (size_t i = copy; i < slots && i < copy + coded; i++)
             coder->llrs[i - copy] += coder->slots[i] * (float)(1 - 2 * coder->scrambler[i]);
     pcmb_bicm_decode(coder->decoder, coder->llrs, 1, coder->bits);
-    pcmb_pack_bits(coder->bits, bytes + CRC_BYTES, coder->bytes);
+    bits_pack(coder->bits, bytes + CRC_BYTES, coder->bytes);
     return pcmb_crc_holds(coder->bytes, bytes, CRC_BYTES) ? coder->bytes : NULL;
 }

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include <pcmb/random.h>
 
+#include "base/bits.h"
 #include "sim/gaussian.h"
 
 #include <math.h>
@@ -28,15 +29,6 @@ double pcmb_random_uniform(uint64_t key, uint64_t index)
     return (double)(pcmb_random_word(key, index) >> 11U) * 0x1p-53;
 }
 
-/* Bit j of the byte goes to byte j. */
-static void spread_byte(uint64_t byte, uint8_t* bits)
-{
-    const uint64_t picked = (byte * 0x0101010101010101U) & 0x8040201008040201U;
-    const uint64_t spread = ((picked + 0x7f7f7f7f7f7f7f7fU) >> 7U) & 0x0101010101010101U;
-    for (unsigned j = 0; j < 8; j++)
-        bits[j] = (uint8_t)(spread >> (8 * j));
-}
-
 void pcmb_random_bits(uint64_t key, uint64_t first, size_t count, uint8_t* bits)
 {
     while (count > 0) {
@@ -45,7 +37,7 @@ void pcmb_random_bits(uint64_t key, uint64_t first, size_t count, uint8_t* bits)
         uint64_t word = pcmb_random_word(key, first / 64) >> skipped;
         size_t i = 0;
         for (; i + 8 <= taken; i += 8, word >>= 8U)
-            spread_byte(word & 0xffU, bits + i);
+            bits_store(__builtin_bswap64(bits_spread((uint8_t)word)), bits + i); /* lowest first */
         for (; i < taken; i++, word >>= 1U)
             bits[i] = word & 1U;
         first += taken;
