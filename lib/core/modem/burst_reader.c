@@ -56,7 +56,7 @@ int pcmb_header_reach(const ofdm_plan* plan)
 /* Combines the antennas for each value of a message that starts at the given symbol. */
 static const uint8_t* read_message(burst_reader* reader, size_t first, size_t bytes)
 {
-    symbol_grid* grid = &reader->grid;
+    burst_symbols* grid = &reader->grid;
     const int antennas = grid->window->antennas;
     const int carriers = grid->plan->carriers;
     pcmb_complex* combined = pcmb_signalling_values(reader->coder);
@@ -76,7 +76,7 @@ static const uint8_t* read_message(burst_reader* reader, size_t first, size_t by
 
 pcmb_status pcmb_read_header(burst_reader* reader, const sync_state* rough)
 {
-    symbol_grid* grid = &reader->grid;
+    burst_symbols* grid = &reader->grid;
     const ofdm_plan* plan = grid->plan;
     grid->sync = *rough;
     pcmb_sync_levels(plan, grid->window, &grid->sync);
@@ -186,7 +186,7 @@ static void equalise_noise(burst_reader* reader)
 
 pcmb_status pcmb_read_channel(burst_reader* reader, int64_t end, pcmb_error* error)
 {
-    symbol_grid* grid = &reader->grid;
+    burst_symbols* grid = &reader->grid;
     const size_t entries =
         (size_t)grid->plan->carriers * grid->window->antennas * reader->header.n_tx;
     if (pcmb_buffer_reserve(&reader->channel, entries * sizeof(pcmb_complex), error) != PCMB_OK ||
@@ -202,7 +202,7 @@ pcmb_status pcmb_read_channel(burst_reader* reader, int64_t end, pcmb_error* err
 
 pcmb_status pcmb_read_codewords(burst_reader* reader, pcmb_error* error)
 {
-    symbol_grid* grid = &reader->grid;
+    burst_symbols* grid = &reader->grid;
     const size_t carriers = grid->plan->carriers;
     const size_t antennas = grid->window->antennas;
     const size_t dim = reader->header.dim;

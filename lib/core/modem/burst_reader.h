@@ -9,7 +9,7 @@
 
 /** Start it zeroed. The calls come in the order below; those from the extension on are optional. */
 typedef struct {
-    symbol_grid grid;
+    burst_symbols grid;
     smoother* filter;
     signalling* coder;
     frame_header header;

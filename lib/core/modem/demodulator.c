@@ -53,7 +53,7 @@ static pcmb_status restart(pcmb_demodulator* d, int64_t position, pcmb_error* er
     d->next = position - 2 * (int64_t)SYNC_PERIOD;
     d->locked = false;
     d->ended = INT64_MAX;
-    return pcmb_window_restart(&d->window, d->next - search_lead(&d->plan), position, error);
+    return pcmb_sample_window_restart(&d->window, d->next - search_lead(&d->plan), position, error);
 }
 
 pcmb_demodulator* pcmb_demodulator_create(int n_rx, const pcmb_demodulator_config* config,
@@ -157,7 +157,7 @@ static pcmb_status learn_precoding(pcmb_demodulator* d, pcmb_csi* csi, pcmb_erro
 static void describe_burst(const pcmb_demodulator* d, pcmb_incoming_frame* frame)
 {
     const burst_reader* reader = &d->reader;
-    const symbol_grid* grid = &reader->grid;
+    const burst_symbols* grid = &reader->grid;
     const double per_sample = 1 / (2 * M_PI * d->plan.symbol);
     frame->snr_db = 10 * log10f((float)reader->header.dim / reader->noise);
     frame->carrier_offset = grid->sync.carrier + grid->track.drift * per_sample;
@@ -203,12 +203,12 @@ static bool fill(pcmb_demodulator* d, sample_source* source, int64_t first, int6
 {
     if (end <= d->window.end)
         return true;
-    if (pcmb_window_reserve(&d->window, first, end, NULL) != PCMB_OK)
+    if (pcmb_sample_window_reserve(&d->window, first, end, NULL) != PCMB_OK)
         return false;
     const size_t left = source->count - source->taken;
     const size_t wanted = end - d->window.end;
     const size_t count = wanted < left ? wanted : left;
-    source->unsound |= pcmb_window_append(&d->window, source->samples, source->taken, count);
+    source->unsound |= pcmb_sample_window_append(&d->window, source->samples, source->taken, count);
     source->taken += count;
     return true;
 }

@@ -9,8 +9,8 @@
 /* Over this many symbols a clock offset moves neither the window nor the pilots' phases far. */
 enum { FIRST_STRETCH = 64 };
 
-pcmb_status pcmb_symbols_init(symbol_grid* grid, const ofdm_plan* plan, const sample_window* window,
-                              pcmb_error* error)
+pcmb_status pcmb_symbols_init(burst_symbols* grid, const ofdm_plan* plan,
+                              const sample_window* window, pcmb_error* error)
 {
     grid->plan = plan;
     grid->window = window;
@@ -18,14 +18,14 @@ pcmb_status pcmb_symbols_init(symbol_grid* grid, const ofdm_plan* plan, const sa
     return status != PCMB_OK ? status : pcmb_fft_init(&grid->inverse, plan->size, false, error);
 }
 
-void pcmb_symbols_release(symbol_grid* grid)
+void pcmb_symbols_release(burst_symbols* grid)
 {
     pcmb_fft_release(&grid->forward);
     pcmb_fft_release(&grid->inverse);
     free(grid->storage.data);
 }
 
-static pcmb_complex* spectrum(const symbol_grid* grid, size_t symbol, int antenna)
+static pcmb_complex* spectrum(const burst_symbols* grid, size_t symbol, int antenna)
 {
     return grid->spectra + (symbol * grid->window->antennas + antenna) * grid->plan->size;
 }
@@ -47,7 +47,7 @@ static void fill_phasors(double cycles, int first, int count, pcmb_complex* valu
  * The window opens half a prefix early and follows the clock. Its samples are rotated back into
  * place, so neither shows in the subcarriers' phases.
  */
-static void transform(symbol_grid* grid, int64_t end)
+static void transform(burst_symbols* grid, int64_t end)
 {
     const ofdm_plan* plan = grid->plan;
     const int size = plan->size;
@@ -83,7 +83,7 @@ static void transform(symbol_grid* grid, int64_t end)
     }
 }
 
-pcmb_status pcmb_symbols_begin(symbol_grid* grid, size_t symbols, pcmb_error* error)
+pcmb_status pcmb_symbols_begin(burst_symbols* grid, size_t symbols, pcmb_error* error)
 {
     const ofdm_plan* plan = grid->plan;
     const size_t antennas = grid->window->antennas;
@@ -106,7 +106,7 @@ pcmb_status pcmb_symbols_begin(symbol_grid* grid, size_t symbols, pcmb_error* er
     return PCMB_OK;
 }
 
-void pcmb_symbols_reference(const symbol_grid* grid, int antenna, pcmb_complex* channel)
+void pcmb_symbols_reference(const burst_symbols* grid, int antenna, pcmb_complex* channel)
 {
     const ofdm_plan* plan = grid->plan;
     const pcmb_complex* bins = spectrum(grid, 0, antenna);
@@ -116,7 +116,7 @@ void pcmb_symbols_reference(const symbol_grid* grid, int antenna, pcmb_complex* 
 }
 
 /* The power at each delay, less the noise's. A taper keeps strong echoes from smearing. */
-static void delay_profile(symbol_grid* grid, float* profile)
+static void delay_profile(burst_symbols* grid, float* profile)
 {
     const ofdm_plan* plan = grid->plan;
     const float edge = (float)plan->size / 2;
@@ -161,7 +161,7 @@ static float timing_cost(const ofdm_plan* plan, const float* profile, int centre
     return cost;
 }
 
-int pcmb_symbols_timing(symbol_grid* grid)
+int pcmb_symbols_timing(burst_symbols* grid)
 {
     const ofdm_plan* plan = grid->plan;
     float profile[MAX_FFT];
@@ -181,7 +181,7 @@ int pcmb_symbols_timing(symbol_grid* grid)
     return best;
 }
 
-void pcmb_symbols_extend(symbol_grid* grid, size_t symbols, int64_t end)
+void pcmb_symbols_extend(burst_symbols* grid, size_t symbols, int64_t end)
 {
     /* Each stretch's fit steers the windows of the next, and starts its fit close enough. */
     for (size_t stretch = FIRST_STRETCH; grid->symbols < symbols; stretch *= 2) {
@@ -198,13 +198,13 @@ void pcmb_symbols_extend(symbol_grid* grid, size_t symbols, int64_t end)
     grid->cursor = 0;
 }
 
-void pcmb_symbols_seek(symbol_grid* grid, size_t symbol)
+void pcmb_symbols_seek(burst_symbols* grid, size_t symbol)
 {
     for (; grid->cursor < symbol; grid->cursor++)
         volk_32fc_x2_multiply_32fc(grid->ramp, grid->ramp, grid->step, grid->plan->size);
 }
 
-void pcmb_symbols_read(symbol_grid* grid, const float* gains, size_t count, size_t step,
+void pcmb_symbols_read(burst_symbols* grid, const float* gains, size_t count, size_t step,
                        pcmb_complex* values)
 {
     const ofdm_plan* plan = grid->plan;

@@ -27,31 +27,31 @@ typedef struct {
     pcmb_complex undo[MAX_FFT]; /**< the carrier offset within a symbol */
     pcmb_complex ramp[MAX_FFT]; /**< the clock offset at the cursor */
     pcmb_complex step[MAX_FFT];
-} symbol_grid;
+} burst_symbols;
 
 /** `plan` and `window` must outlive it. */
-pcmb_status pcmb_symbols_init(symbol_grid* grid, const ofdm_plan* plan, const sample_window* window,
-                              pcmb_error* error);
-void pcmb_symbols_release(symbol_grid* grid);
+pcmb_status pcmb_symbols_init(burst_symbols* grid, const ofdm_plan* plan,
+                              const sample_window* window, pcmb_error* error);
+void pcmb_symbols_release(burst_symbols* grid);
 
 /** Starts again from `sync`, with room for so many symbols, and transforms the reference symbol. */
-pcmb_status pcmb_symbols_begin(symbol_grid* grid, size_t symbols, pcmb_error* error);
+pcmb_status pcmb_symbols_begin(burst_symbols* grid, size_t symbols, pcmb_error* error);
 
 /** The channel that the reference symbol shows at one antenna, unsmoothed. */
-void pcmb_symbols_reference(const symbol_grid* grid, int antenna, pcmb_complex* channel);
+void pcmb_symbols_reference(const burst_symbols* grid, int antenna, pcmb_complex* channel);
 
 /** How many samples later the burst should be taken to start, so that the prefix covers the echoes.
  */
-int pcmb_symbols_timing(symbol_grid* grid);
+int pcmb_symbols_timing(burst_symbols* grid);
 
 /** Transforms and tracks up to so many symbols, reading no sample at or past `end`, and rewinds. */
-void pcmb_symbols_extend(symbol_grid* grid, size_t symbols, int64_t end);
+void pcmb_symbols_extend(burst_symbols* grid, size_t symbols, int64_t end);
 
 /** Skips to a later symbol. */
-void pcmb_symbols_seek(symbol_grid* grid, size_t symbol);
+void pcmb_symbols_seek(burst_symbols* grid, size_t symbol);
 
 /** Reads the next symbol: values[k * step + antenna], times gains[antenna], for k below `count`. */
-void pcmb_symbols_read(symbol_grid* grid, const float* gains, size_t count, size_t step,
+void pcmb_symbols_read(burst_symbols* grid, const float* gains, size_t count, size_t step,
                        pcmb_complex* values);
 
 #endif

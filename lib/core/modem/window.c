@@ -6,18 +6,18 @@
 
 #include <string.h>
 
-pcmb_status pcmb_window_restart(sample_window* window, int64_t first, int64_t end,
-                                pcmb_error* error)
+pcmb_status pcmb_sample_window_restart(sample_window* window, int64_t first, int64_t end,
+                                       pcmb_error* error)
 {
     window->first = window->end = first;
-    const pcmb_status status = pcmb_window_reserve(window, first, end, error);
+    const pcmb_status status = pcmb_sample_window_reserve(window, first, end, error);
     if (status == PCMB_OK)
-        pcmb_window_append(window, NULL, 0, end - first);
+        pcmb_sample_window_append(window, NULL, 0, end - first);
     return status;
 }
 
-pcmb_status pcmb_window_reserve(sample_window* window, int64_t first, int64_t end,
-                                pcmb_error* error)
+pcmb_status pcmb_sample_window_reserve(sample_window* window, int64_t first, int64_t end,
+                                       pcmb_error* error)
 {
     if (window->samples && end - window->first <= (int64_t)window->capacity)
         return PCMB_OK;
@@ -45,8 +45,8 @@ pcmb_status pcmb_window_reserve(sample_window* window, int64_t first, int64_t en
     return PCMB_OK;
 }
 
-bool pcmb_window_append(sample_window* window, const pcmb_complex* const* samples, size_t offset,
-                        size_t count)
+bool pcmb_sample_window_append(sample_window* window, const pcmb_complex* const* samples,
+                               size_t offset, size_t count)
 {
     bool unsound = false;
     for (int r = 0; count > 0 && r < window->antennas; r++) {

@@ -18,21 +18,21 @@ typedef struct {
 enum { WINDOW_SLACK = 288 };
 
 /** Forgets everything, and puts silence from `first` to `end`. */
-pcmb_status pcmb_window_restart(sample_window* window, int64_t first, int64_t end,
-                                pcmb_error* error);
+pcmb_status pcmb_sample_window_restart(sample_window* window, int64_t first, int64_t end,
+                                       pcmb_error* error);
 
 /** Makes room for the samples from `first` to `end`, and may drop earlier ones. What is gone stays
  * gone. */
-pcmb_status pcmb_window_reserve(sample_window* window, int64_t first, int64_t end,
-                                pcmb_error* error);
+pcmb_status pcmb_sample_window_reserve(sample_window* window, int64_t first, int64_t end,
+                                       pcmb_error* error);
 
 /**
  * Appends samples[antenna][offset] and on, for which there is room; NULL appends silence.
  *
  * @return whether any was not finite and became 0
  */
-bool pcmb_window_append(sample_window* window, const pcmb_complex* const* samples, size_t offset,
-                        size_t count);
+bool pcmb_sample_window_append(sample_window* window, const pcmb_complex* const* samples,
+                               size_t offset, size_t count);
 
 static inline pcmb_complex* window_at(const sample_window* window, int antenna, int64_t position)
 {
