@@ -10,10 +10,17 @@
 
 static const float UNIT_GAINS[PCMB_MAX_ANTENNAS] = {1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1};
 
+static size_t header_symbols(const ofdm_plan* plan)
+{
+    return FIRST_HEADER_SYMBOL + pcmb_signalling_symbols(plan, HEADER_BYTES);
+}
+
 pcmb_status pcmb_burst_reader_init(burst_reader* reader, const ofdm_plan* plan,
                                    const sample_window* window, pcmb_error* error)
 {
-    const pcmb_status status = pcmb_symbols_init(&reader->grid, plan, window, error);
+    pcmb_status status = pcmb_symbols_init(&reader->grid, plan, window, error);
+    if (status == PCMB_OK)
+        status = pcmb_symbols_reserve(&reader->grid, header_symbols(plan), error);
     if (status != PCMB_OK)
         return status;
     reader->filter = pcmb_smoother_create(plan, error);
@@ -36,11 +43,6 @@ void pcmb_burst_reader_release(burst_reader* reader)
     free(reader->channel.data);
     free(reader->effective.data);
     free(reader->received.data);
-}
-
-static size_t header_symbols(const ofdm_plan* plan)
-{
-    return FIRST_HEADER_SYMBOL + pcmb_signalling_symbols(plan, HEADER_BYTES);
 }
 
 int pcmb_header_lead(const ofdm_plan* plan)
@@ -80,12 +82,11 @@ pcmb_status pcmb_read_header(burst_reader* reader, const sync_state* rough)
     const ofdm_plan* plan = grid->plan;
     grid->sync = *rough;
     pcmb_sync_levels(plan, grid->window, &grid->sync);
-    if (pcmb_symbols_begin(grid, header_symbols(plan), NULL) != PCMB_OK)
-        return PCMB_ERROR_MEMORY;
+    pcmb_symbols_begin(grid);
     grid->sync.start += pcmb_symbols_timing(grid);
     pcmb_sync_refine_carrier(plan, grid->window, &grid->sync);
     pcmb_sync_levels(plan, grid->window, &grid->sync);
-    pcmb_symbols_begin(grid, header_symbols(plan), NULL);
+    pcmb_symbols_begin(grid);
 
     for (int r = 0; r < grid->window->antennas; r++) {
         pcmb_complex* channel = reader->reference + (ptrdiff_t)r * plan->carriers;
@@ -190,7 +191,7 @@ pcmb_status pcmb_read_channel(burst_reader* reader, int64_t end, pcmb_error* err
     const size_t entries =
         (size_t)grid->plan->carriers * grid->window->antennas * reader->header.n_tx;
     if (pcmb_buffer_reserve(&reader->channel, entries * sizeof(pcmb_complex), error) != PCMB_OK ||
-        pcmb_symbols_begin(grid, reader->map.end, error) != PCMB_OK)
+        pcmb_symbols_reserve(grid, reader->map.end, error) != PCMB_OK)
         return PCMB_ERROR_MEMORY;
     pcmb_symbols_extend(grid, reader->map.end, end);
     read_extension(reader);

@@ -3,11 +3,12 @@
 #ifndef PCMB_MODEM_BURST_READER_H
 #define PCMB_MODEM_BURST_READER_H
 
+#include "base/memory.h"
 #include "modem/header.h"
 #include "modem/signalling.h"
 #include "modem/symbols.h"
 
-/** Start it zeroed. The calls come in the order below; those from the extension on are optional. */
+/** Start it zeroed. The calls come in the order below, and a burst may be left after any. */
 typedef struct {
     burst_symbols grid;
     smoother* filter;

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "modem/symbols.h"
 
+#include "base/memory.h"
 #include "base/phasor.h"
 
 #include <string.h>
@@ -14,6 +15,7 @@ pcmb_status pcmb_symbols_init(burst_symbols* grid, const ofdm_plan* plan,
 {
     grid->plan = plan;
     grid->window = window;
+    grid->track = (tracker){.plan = plan, .antennas = window->antennas, .weights = grid->weights};
     const pcmb_status status = pcmb_fft_init(&grid->forward, plan->size, true, error);
     return status != PCMB_OK ? status : pcmb_fft_init(&grid->inverse, plan->size, false, error);
 }
@@ -22,7 +24,7 @@ void pcmb_symbols_release(burst_symbols* grid)
 {
     pcmb_fft_release(&grid->forward);
     pcmb_fft_release(&grid->inverse);
-    free(grid->storage.data);
+    free(grid->spectra);
 }
 
 static pcmb_complex* spectrum(const burst_symbols* grid, size_t symbol, int antenna)
@@ -83,27 +85,38 @@ static void transform(burst_symbols* grid, int64_t end)
     }
 }
 
-pcmb_status pcmb_symbols_begin(burst_symbols* grid, size_t symbols, pcmb_error* error)
+pcmb_status pcmb_symbols_reserve(burst_symbols* grid, size_t symbols, pcmb_error* error)
 {
-    const ofdm_plan* plan = grid->plan;
-    const size_t antennas = grid->window->antennas;
-    const size_t each = antennas * (plan->size + plan->pilots) + 3;
-    if (pcmb_buffer_reserve(&grid->storage, symbols * each * sizeof(pcmb_complex), error) !=
-        PCMB_OK)
+    if (symbols <= grid->room)
+        return PCMB_OK;
+    const size_t bins = (size_t)grid->window->antennas * grid->plan->size;
+    const size_t terms = (size_t)grid->window->antennas * grid->plan->pilots;
+    pcmb_complex* spectra = pcmb_allocate(symbols * (bins + terms + 3) * sizeof *spectra, error);
+    if (!spectra)
         return PCMB_ERROR_MEMORY;
-    grid->spectra = grid->storage.data;
-    grid->pilots = grid->spectra + symbols * antennas * plan->size;
-    grid->carriers = grid->pilots + symbols * antennas * plan->pilots;
-    grid->track = (tracker){.plan = plan,
-                            .antennas = (int)antennas,
-                            .weights = grid->weights,
-                            .pilots = grid->pilots,
-                            .turns = grid->carriers + symbols,
-                            .scratch = (float*)(grid->carriers + 2 * symbols)};
-    grid->symbols = 0;
-    fill_phasors(-grid->sync.carrier, 0, plan->size, grid->undo);
-    transform(grid, INT64_MAX);
+    pcmb_complex* pilots = spectra + symbols * bins;
+    pcmb_complex* carriers = pilots + symbols * terms;
+    if (grid->symbols > 0) {
+        memcpy(spectra, grid->spectra, grid->symbols * bins * sizeof *spectra);
+        memcpy(pilots, grid->pilots, grid->symbols * terms * sizeof *pilots);
+        memcpy(carriers, grid->carriers, grid->symbols * sizeof *carriers);
+    }
+    free(grid->spectra);
+    grid->room = symbols;
+    grid->spectra = spectra;
+    grid->track.pilots = grid->pilots = pilots;
+    grid->carriers = carriers;
+    grid->track.turns = carriers + symbols;
+    grid->track.scratch = (float*)(carriers + 2 * symbols);
     return PCMB_OK;
+}
+
+void pcmb_symbols_begin(burst_symbols* grid)
+{
+    grid->symbols = 0;
+    grid->track.slope = 0;
+    fill_phasors(-grid->sync.carrier, 0, grid->plan->size, grid->undo);
+    transform(grid, INT64_MAX);
 }
 
 void pcmb_symbols_reference(const burst_symbols* grid, int antenna, pcmb_complex* channel)
@@ -183,6 +196,8 @@ int pcmb_symbols_timing(burst_symbols* grid)
 
 void pcmb_symbols_extend(burst_symbols* grid, size_t symbols, int64_t end)
 {
+    /* The few symbols of a header say too little of the clock to start from. */
+    grid->track.slope = 0;
     /* Each stretch's fit steers the windows of the next, and starts its fit close enough. */
     for (size_t stretch = FIRST_STRETCH; grid->symbols < symbols; stretch *= 2) {
         while (grid->symbols < symbols && grid->symbols < stretch)

@@ -3,7 +3,6 @@
 #ifndef PCMB_MODEM_SYMBOLS_H
 #define PCMB_MODEM_SYMBOLS_H
 
-#include "base/memory.h"
 #include "modem/fft.h"
 #include "modem/sync.h"
 #include "modem/tracker.h"
@@ -18,7 +17,7 @@ typedef struct {
     float weights[PCMB_MAX_ANTENNAS]; /**< for tracking; the inverse of each antenna's noise */
     tracker track;
 
-    pcmb_buffer storage;
+    size_t room; /**< in symbols; one block, from `spectra`, holds these and the tracker's */
     pcmb_complex* spectra;  /**< [symbol][antenna][bin] */
     pcmb_complex* carriers; /**< [symbol]: the carrier offset's phase that the spectra still hold */
     pcmb_complex* pilots;
@@ -34,8 +33,11 @@ pcmb_status pcmb_symbols_init(burst_symbols* grid, const ofdm_plan* plan,
                               const sample_window* window, pcmb_error* error);
 void pcmb_symbols_release(burst_symbols* grid);
 
-/** Starts again from `sync`, with room for so many symbols, and transforms the reference symbol. */
-pcmb_status pcmb_symbols_begin(burst_symbols* grid, size_t symbols, pcmb_error* error);
+/** Makes room for so many symbols, and keeps those that are transformed. */
+pcmb_status pcmb_symbols_reserve(burst_symbols* grid, size_t symbols, pcmb_error* error);
+
+/** Starts again from `sync`, and transforms the reference symbol. */
+void pcmb_symbols_begin(burst_symbols* grid);
 
 /** The channel that the reference symbol shows at one antenna, unsmoothed. */
 void pcmb_symbols_reference(const burst_symbols* grid, int antenna, pcmb_complex* channel);
@@ -44,7 +46,7 @@ void pcmb_symbols_reference(const burst_symbols* grid, int antenna, pcmb_complex
  */
 int pcmb_symbols_timing(burst_symbols* grid);
 
-/** Transforms and tracks up to so many symbols, reading no sample at or past `end`, and rewinds. */
+/** Transforms up to so many symbols, from no sample at or past `end`, tracks all, and rewinds. */
 void pcmb_symbols_extend(burst_symbols* grid, size_t symbols, int64_t end);
 
 /** Skips to a later symbol. */
