@@ -31,11 +31,11 @@ PCMB_API void pcmb_ofdm_frequencies(pcmb_ofdm_layout layout, double* frequencies
 
 /**
  * The noise power per sample that gives this SNR per data subcarrier, after a channel of unit mean
- * gain between each pair of antennas.
+ * gain between each pair of antennas. Every layout fills the same share of the band.
  *
  * @param level  the modulator's; 0 for the default
  */
-PCMB_API float pcmb_ofdm_noise(pcmb_ofdm_layout layout, int n_tx, float level, double snr_db);
+PCMB_API float pcmb_ofdm_noise(int n_tx, float level, double snr_db);
 
 /** What a burst's header says, beside the scheme. */
 typedef struct {

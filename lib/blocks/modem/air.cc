@@ -33,7 +33,7 @@ pcmb_air_conditions per_sample(const air_conditions& wanted, const air_settings&
     checked("feedback_loss", wanted.feedback_loss, 0, 1);
 
     pcmb_air_conditions made{};
-    made.noise = pcmb_ofdm_noise(settings.layout(), n_tx, checked("level", settings.level, 0, 1),
+    made.noise = pcmb_ofdm_noise(n_tx, checked("level", settings.level, 0, 1),
                                  checked("snr_db", wanted.snr_db, -200, INFINITY));
     made.doppler = checked("doppler", wanted.doppler, 0, rate / 1000) / rate;
     made.carrier_offset =

@@ -80,9 +80,8 @@ void pcmb_ofdm_frequencies(pcmb_ofdm_layout layout, double* frequencies)
         frequencies[k] = (double)plan.carrier[k] / plan.size;
 }
 
-float pcmb_ofdm_noise(pcmb_ofdm_layout layout, int n_tx, float level, double snr_db)
+float pcmb_ofdm_noise(int n_tx, float level, double snr_db)
 {
-    (void)layout; /* every layout fills the same share of the band */
     const double filled = 2 * band_edge(64) / 64.0;
     const double rms = level > 0 ? level : PCMB_DEFAULT_LEVEL;
     return (float)(n_tx * rms * rms / filled * pow(10, -snr_db / 10));

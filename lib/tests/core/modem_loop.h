@@ -90,7 +90,7 @@ inline loop_settings test_channel(int dim, int n_rx, int n_tx, double snr_db, ui
     s.air.random_phases = true;
     s.air.gain_spread_db = 3;
     s.air.skew = 2;
-    s.air.conditions.noise = pcmb_ofdm_noise({}, n_tx, 0, snr_db);
+    s.air.conditions.noise = pcmb_ofdm_noise(n_tx, 0, snr_db);
     s.air.conditions.carrier_offset = spread(0) * 50e3 / SAMPLE_RATE;
     s.air.conditions.clock_offset = spread(1) * 40e-6;
     s.air.conditions.level_db = spread(2) * 30 - 25;

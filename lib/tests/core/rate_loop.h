@@ -64,7 +64,7 @@ public:
     void set_snr(double snr_db)
     {
         pcmb_air_config& air = loop.settings.air;
-        air.conditions.noise = pcmb_ofdm_noise({}, air.fading.n_tx, 0, snr_db);
+        air.conditions.noise = pcmb_ofdm_noise(air.fading.n_tx, 0, snr_db);
         pcmb_air_set_conditions(loop.air.get(), &air.conditions, nullptr);
     }
 

@@ -34,7 +34,7 @@ BOOST_AUTO_TEST_CASE(it_recovers_from_a_15_db_drop_within_20_frames)
     for (const bool reports : {true, false}) {
         const auto [frames, goodput] = after_drop(lossy_link(2, 30), 15, reports);
         loop_settings low = lossy_link(2, 30);
-        low.air.conditions.noise = pcmb_ofdm_noise({}, 2, 0, 15);
+        low.air.conditions.noise = pcmb_ofdm_noise(2, 0, 15);
         BOOST_TEST(frames < 20);
         BOOST_TEST(goodput > 0.8 * compare_with_fixed(low, 40, reports).best_fixed);
     }

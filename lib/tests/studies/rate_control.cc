@@ -57,7 +57,7 @@ void drop(const study& study)
             for (int channel = 0; channel < study.channels; channel++) {
                 loop_settings s = study.link(snr_db, channel);
                 const auto [frames, after] = after_drop(s, snr_db - 15, reports);
-                s.air.conditions.noise = pcmb_ofdm_noise({}, study.dim, 0, snr_db - 15);
+                s.air.conditions.noise = pcmb_ofdm_noise(study.dim, 0, snr_db - 15);
                 most = std::max(most, frames);
                 total.automatic += after;
                 total.best_fixed += compare_with_fixed(s, 80, reports).best_fixed;
