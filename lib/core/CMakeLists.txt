@@ -21,7 +21,7 @@ target_link_libraries(pcmb_core_settings INTERFACE
     PkgConfig::PCMB_ZLIB m)
 
 # Fused multiply-adds would make the random numbers differ between instruction sets.
-set_source_files_properties(sim/gaussian.simd.c PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
+set_source_files_properties(random/gaussian.simd.c PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
 
 # add_core(NAME TYPE [FLAG...]) builds the library, with its kernels once per instruction set.
 function(add_core name type)

@@ -3,7 +3,7 @@
  * Box-Muller on a counter-based generator. It uses only operations that IEEE 754 rounds in one
  * way, so every instruction set gives the same bits. The tail ends at 6.6 standard deviations.
  */
-#include "sim/gaussian.h"
+#include "random/gaussian.h"
 
 #include "simd/vector.h"
 

@@ -2,7 +2,7 @@
 #include <pcmb/random.h>
 
 #include "base/bits.h"
-#include "sim/gaussian.h"
+#include "random/gaussian.h"
 
 #include <math.h>
 
