@@ -1,13 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "measure/estimate.h"
 
-#include <complex.h>
-#include <math.h>
-
-static float energy(pcmb_complex value)
-{
-    return crealf(value) * crealf(value) + cimagf(value) * cimagf(value);
-}
+#include "base/phasor.h"
 
 bool pcmb_is_invertible(const thread_code* code, int dim)
 {
@@ -18,7 +12,7 @@ bool pcmb_is_invertible(const thread_code* code, int dim)
             pcmb_complex overlap = 0;
             for (int u = 0; u < dim; u++)
                 overlap += code->G[r * dim + u] * conjf(code->G[other * dim + u]);
-            if (energy(overlap) > 1e-6F)
+            if (power_of(overlap) > 1e-6F)
                 return false;
         }
     }
@@ -43,7 +37,7 @@ void pcmb_symbol_filter(const thread_model* model, bool mmse, pcmb_complex* filt
             const float level = model->gains[r] * model->code->row_norm[r];
             const float weight = mmse && level > 0 ? 1 / (level * level + model->noise) : 1;
             row[r] = weight * conjf(entry);
-            response += weight * energy(entry);
+            response += weight * power_of(entry);
         }
         for (int r = 0; r < dim; r++)
             row[r] = response > 0 ? row[r] / response : NAN;
@@ -66,7 +60,7 @@ float pcmb_cancel(const thread_model* model, const pcmb_complex* x, pcmb_complex
         for (int u = 0; u < model->dim; u++)
             sum += model->code->G[r * model->dim + u] * x[u];
         y[r] -= model->gains[r] * sum;
-        total += energy(model->gains[r] * sum);
+        total += power_of(model->gains[r] * sum);
     }
     return total;
 }

@@ -6,12 +6,11 @@
 #include <pcmb/detect.h>
 
 #include "base/error.h"
+#include "base/phasor.h"
 #include "code/code_set.h"
 #include "code/csi_check.h"
 #include "measure/estimate.h"
 
-#include <complex.h>
-#include <math.h>
 #include <string.h>
 
 /* A display can do with the best point so far, and must never wait for a hard search. */
@@ -54,19 +53,10 @@ void pcmb_signal_meter_destroy(pcmb_signal_meter* meter)
     free(meter);
 }
 
-static bool is_same(const pcmb_scheme* a, const pcmb_scheme* b)
-{
-    bool same = a->dim == b->dim && a->modulation == b->modulation && a->code == b->code &&
-                a->g == b->g && memcmp(a->place, b->place, (size_t)a->dim * a->dim) == 0;
-    for (int i = 0; same && i < a->dim * a->dim; i++)
-        same = a->base.G[i] == b->base.G[i];
-    return same;
-}
-
 static bool make_kernels(pcmb_signal_meter* meter, const pcmb_scheme* scheme, int n_rx,
                          pcmb_error* error)
 {
-    if (meter->n_rx == n_rx && is_same(&meter->codes.scheme, scheme))
+    if (meter->n_rx == n_rx && pcmb_scheme_equal(&meter->codes.scheme, scheme))
         return true;
     release(meter);
     const pcmb_detector_config config = {.node_budget = NODE_BUDGET};
@@ -175,7 +165,7 @@ static void estimate(pcmb_signal_meter* meter, const pcmb_csi* csi, size_t detec
                 continue;
             signal += pcmb_cancel(&model, decided + at, y);
             for (int r = 0; r < dim; r++)
-                residue += crealf(y[r] * conjf(y[r]));
+                residue += power_of(y[r]);
             if (!linear)
                 pcmb_estimate_symbols(filter, dim, y, symbols + at);
         }

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "arq_format.h"
+#include "modem/arq_format.h"
 
 #include "base/error.h"
+#include "modem/bitfield.h"
 
 #include <string.h>
-#include <zlib.h>
 
 enum { ACKNOWLEDGED = 1, REPEAT = 2, END_MARK = 4 };
 enum { ACK_MARK_0 = 'P', ACK_MARK_1 = 'A', CRC_BYTES = 4 };
@@ -86,20 +86,19 @@ size_t pcmb_ack_write(const pcmb_ack* ack, uint8_t* pdu)
     put(&at, ack->next, 4);
     put(&at, ack->lacking, 6);
     memcpy(at, ack->held, ack->held_bytes);
-    at += ack->held_bytes;
-    put(&at, crc32(0, pdu, (uInt)(at - pdu)), CRC_BYTES);
-    return (size_t)(at - pdu);
+    const size_t bytes = ACK_FIXED_BYTES + ack->held_bytes;
+    pcmb_crc_append(pdu, bytes - CRC_BYTES, CRC_BYTES);
+    return bytes;
 }
 
 pcmb_status pcmb_ack_read(const uint8_t* pdu, size_t bytes, pcmb_ack* ack, pcmb_error* error)
 {
     if (!pcmb_arq_is_ack(pdu, bytes) || bytes < ACK_FIXED_BYTES || bytes > PCMB_MAX_FEEDBACK_BYTES)
         return pcmb_report(error, PCMB_ERROR_ARGUMENT, "%zu bytes are no acknowledgement", bytes);
-    const uint8_t* at = pdu + bytes - CRC_BYTES;
-    if (get(&at, CRC_BYTES) != crc32(0, pdu, (uInt)(bytes - CRC_BYTES)))
+    if (!pcmb_crc_holds(pdu, bytes - CRC_BYTES, CRC_BYTES))
         return pcmb_report(error, PCMB_ERROR_ARGUMENT, "an acknowledgement fails its checksum");
 
-    at = pdu + 2;
+    const uint8_t* at = pdu + 2;
     const pcmb_status status = check_version("an acknowledgement", (int)get(&at, 1), error);
     if (status != PCMB_OK)
         return status;

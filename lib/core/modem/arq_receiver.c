@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "arq_format.h"
+#include "modem/arq_format.h"
 
 #include "base/memory.h"
 

@@ -4,7 +4,7 @@
  * it. The timer is needed only when nothing follows, and then one frame is enough to draw an
  * answer.
  */
-#include "arq_format.h"
+#include "modem/arq_format.h"
 
 #include "base/error.h"
 #include "base/memory.h"

@@ -4,7 +4,7 @@
 #include "base/error.h"
 #include "base/memory.h"
 #include "code/csi_check.h"
-#include "code/scheme.h"
+#include "code/overrides.h"
 #include "modem/choice.h"
 #include "modem/givens.h"
 #include "modem/plan.h"
@@ -155,8 +155,8 @@ static void put_fixed(field_writer* to, const report_shape* shape, const pcmb_sc
     pcmb_field_put(to, shape->grouping, 8);
     pcmb_field_put(to, shape->angle_bits, 4);
     pcmb_field_put(to, shape->choice, 4);
-    pcmb_field_put(to, csi->modulation != PCMB_MOD_UNSET ? csi->modulation : scheme->modulation, 4);
-    pcmb_field_put(to, csi->streams != 0 ? csi->streams : scheme->dim, 4);
+    pcmb_field_put(to, override_modulation(scheme, csi), 4);
+    pcmb_field_put(to, override_streams(scheme, csi), 4);
     put_power(to, csi->noise, TOP_NOISE_DB, 8);
 }
 
