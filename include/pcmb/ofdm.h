@@ -42,7 +42,8 @@ typedef struct {
     /** The codewords are a bare code block from the stage blocks, with no scrambling or CRC. */
     bool bare;
     pcmb_rate rate;
-    uint32_t bits; /**< information bits, up to 2^20; a payload's CRC is not counted */
+    /** Information bits: up to 2^20 if bare, and otherwise a whole payload's, without its CRC. */
+    uint32_t bits;
     uint16_t transfer;
     uint16_t sequence;
     bool last;

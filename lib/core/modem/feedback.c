@@ -167,7 +167,9 @@ const uint8_t* pcmb_feedback_write(pcmb_feedback_codec* codec, const pcmb_scheme
     const value_range ranges[] = {
         {"the number of subcarriers", (double)csi->count, 1, MAX_CARRIERS},
         {"the burst number", origin.burst, 1, PCMB_MAX_BURST_NUMBER}};
+    const pcmb_csi size = {.modulation = csi->modulation, .streams = csi->streams};
     if (pcmb_check_ranges(ranges, 2, error) != PCMB_OK ||
+        pcmb_scheme_codeword_bits(scheme, &size, error) == 0 ||
         pcmb_check_values(csi->H, 0, "H", error) != PCMB_OK ||
         pcmb_check_noise(csi, error) != PCMB_OK ||
         pcmb_scheme_check_antennas(scheme, csi->n_rx, "receive", error) != PCMB_OK ||

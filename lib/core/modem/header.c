@@ -6,8 +6,6 @@
 #include "code/scheme.h"
 #include "modem/signalling.h"
 
-#include <pcmb/modem.h>
-
 #include <complex.h>
 #include <string.h>
 
@@ -103,11 +101,10 @@ pcmb_status pcmb_header_unpack(const uint8_t* bytes, frame_header* header)
     header->precoded_pilots = pcmb_field_get(&from, 1);
     header->choice = pcmb_field_get(&from, 2);
     header->grouping = 1 << pcmb_field_get(&from, 3);
-    const bool sound =
-        header->dim >= PCMB_MIN_DIM && header->dim <= header->n_tx &&
-        header->streams <= header->dim && info->rate <= PCMB_RATE_7_8 && info->burst > 0 &&
-        header->grouping <= MAX_GROUPING &&
-        (info->bare || (info->bits % 8 == 0 && info->bits / 8 <= PCMB_MAX_PAYLOAD_BYTES));
+    const bool sound = header->dim >= PCMB_MIN_DIM && header->dim <= header->n_tx &&
+                       header->streams <= header->dim && info->rate <= PCMB_RATE_7_8 &&
+                       info->burst > 0 && header->grouping <= MAX_GROUPING &&
+                       (info->bare || payload_fits(info->bits));
     return sound ? PCMB_OK : PCMB_ERROR_ARGUMENT;
 }
 

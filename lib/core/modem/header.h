@@ -6,6 +6,8 @@
 #include "modem/choice.h"
 #include "modem/plan.h"
 
+#include <pcmb/modem.h>
+
 enum {
     HEADER_BYTES = 14,
     PAYLOAD_CRC_BYTES = 4,
@@ -27,6 +29,12 @@ typedef struct {
     choice_kind choice;
     int grouping; /**< of the extension's choices */
 } frame_header;
+
+/** Whether a frame that is not bare can have so many bits. */
+static inline bool payload_fits(uint32_t bits)
+{
+    return bits % 8 == 0 && bits / 8 <= PCMB_MAX_PAYLOAD_BYTES;
+}
 
 /** Fills the fields that describe a scheme. */
 void pcmb_header_describe(frame_header* header, const pcmb_scheme* scheme);

@@ -82,7 +82,7 @@ pcmb_receiver* pcmb_receiver_create(int n_rx, const pcmb_receiver_config* config
     const pcmb_bicm_config any_block = {.rate = PCMB_RATE_1_2, .frame_bits = 1, .multiple = 1};
     const value_range ranges[] = {
         {"the joint policy", c.joint, PCMB_JOINT_AUTO, PCMB_JOINT_ALWAYS},
-        {"the node budget", (double)c.detector.node_budget, PCMB_BUDGET_NONE, INFINITY},
+        {"the node budget", (double)c.detector.node_budget, PCMB_BUDGET_NONE, INT32_MAX},
         {"the LLR limit", c.detector.llr_limit, 0, INFINITY}};
     if (pcmb_check_ranges(ranges, 3, error) != PCMB_OK)
         return NULL;

@@ -117,6 +117,29 @@ BOOST_AUTO_TEST_CASE(the_largest_channel_is_grouped_until_it_fits)
     BOOST_CHECK_EQUAL(report->grouping, 16);
 }
 
+BOOST_AUTO_TEST_CASE(no_report_is_written_that_a_reader_would_refuse)
+{
+    const auto codec =
+        own(pcmb_feedback_codec_create(nullptr, nullptr), pcmb_feedback_codec_destroy);
+    const auto scheme = make_scheme(2, PCMB_QAM16);
+    const cvec H = {1, 0, 0, 1};
+    const auto refusal = [&](int streams, int modulation) {
+        pcmb_csi csi{};
+        csi.count = 1;
+        csi.n_rx = csi.n_tx = 2;
+        csi.H = H.data();
+        csi.streams = streams;
+        csi.modulation = static_cast<pcmb_modulation>(modulation);
+        size_t size = 0;
+        pcmb_error error{};
+        BOOST_CHECK(
+            !pcmb_feedback_write(codec.get(), scheme.get(), &csi, true, {1, 0, 0}, &size, &error));
+        return error;
+    };
+    BOOST_CHECK(mentions(refusal(3, PCMB_QAM4), "streams must be"));
+    BOOST_CHECK(mentions(refusal(2, PCMB_HEX64 + 1), "no modulation"));
+}
+
 BOOST_AUTO_TEST_CASE(cut_corrupt_and_foreign_feedback_is_refused_and_changes_nothing)
 {
     held_back link;

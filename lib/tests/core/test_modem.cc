@@ -291,6 +291,22 @@ BOOST_AUTO_TEST_CASE(the_largest_code_block_fits_a_bare_frame)
     BOOST_CHECK_EQUAL(got->codewords, X.size() / 4);
 }
 
+BOOST_AUTO_TEST_CASE(a_frame_that_is_not_bare_has_a_length_that_a_receiver_takes)
+{
+    const auto scheme = make_scheme(2, PCMB_QAM256);
+    const auto modulator =
+        own(pcmb_modulator_create(scheme.get(), 2, nullptr, nullptr), pcmb_modulator_destroy);
+    const uint32_t most = 8 * PCMB_MAX_PAYLOAD_BYTES;
+    for (const uint32_t bits : {0U, 12U, most, most + 8}) {
+        pcmb_outgoing_frame frame{};
+        frame.info = {false, PCMB_RATE_1_2, bits, 0, 0, false, 1, 0};
+        pcmb_error error{};
+        const bool refused = pcmb_modulator_codewords(modulator.get(), &frame, &error) == 0;
+        BOOST_CHECK_EQUAL(refused, bits != 0 && bits != most);
+        BOOST_CHECK_EQUAL(mentions(error, "whole bytes"), refused);
+    }
+}
+
 BOOST_AUTO_TEST_CASE(bursts_have_the_set_level_and_never_pass_full_scale)
 {
     for (const float level : {0.1F, 1.0F}) {
@@ -407,5 +423,6 @@ BOOST_AUTO_TEST_CASE(impossible_settings_are_refused_with_their_cause)
     for (const auto code : {PCMB_CODE_ADAPTIVE, PCMB_CODE_LOADING})
         check("needs QAM, not hex8",
               [&](auto& s) { s.scheme.code = code, s.packet.modulation = PCMB_HEX8; });
+    check("node budget", [](auto& s) { s.receiver.detector.node_budget = int64_t{1} << 31; });
     check("clock offset", [](auto& s) { s.air.conditions.clock_offset = 40; });
 }
