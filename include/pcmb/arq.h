@@ -36,8 +36,7 @@ typedef void pcmb_arq_outcome(void* context, uint16_t sequence, bool arrived);
 
 typedef struct {
     uint32_t transfer; /**< the first transfer's id; choose it at random */
-    /** Frames that may wait for acknowledgement, up to PCMB_MAX_WINDOW. With 0, none is repeated.
-     */
+    /** Frames that may await acknowledgement, up to PCMB_MAX_WINDOW. With 0, none is repeated. */
     int window;
     double least_wait; /**< added to twice the round trip before an unanswered frame is repeated */
     double patience;   /**< gives up after so long with no new frame acknowledged; 0 for never */
@@ -117,8 +116,9 @@ PCMB_API void pcmb_arq_receiver_destroy(pcmb_arq_receiver* receiver);
  * Makes it keep to one transfer, for a caller that has one place to put it. Frames of any other are
  * then refused: neither delivered nor acknowledged.
  *
- * @param replaceable  until the transfer is whole, or has ended with no retransmission, it gives
- * way to one whose first frame can still arrive; otherwise only until it delivers
+ * @param replaceable  until the transfer is whole, or has ended with no retransmission, it
+ *                     gives way to one whose first frame can still arrive; otherwise only until
+ *                     it delivers
  */
 PCMB_API void pcmb_arq_keep_one(pcmb_arq_receiver* receiver, bool replaceable);
 

@@ -34,12 +34,12 @@ PCMB_API pcmb_feedback_codec* pcmb_feedback_codec_create(const pcmb_feedback_con
 PCMB_API void pcmb_feedback_codec_destroy(pcmb_feedback_codec* codec);
 
 /**
- * Reports a channel. The grouping is doubled where the PDU would otherwise be too large.
+ * Reports a channel, with each group's choice if the scheme adapts. The grouping is doubled where
+ * the PDU would otherwise be too large.
  *
  * @param coded  whether the link has the convolutional code, which the choice depends on
- * @param csi  `H` for each subcarrier with entries of about unit power, `noise`, and the
- *             `modulation` and `streams` in use. A scheme that adapts has its choice for each group
- * added.
+ * @param csi    `H` for each subcarrier with entries of about unit power, `noise`, and the
+ *               `modulation` and `streams` in use
  * @return the PDU, or NULL
  */
 PCMB_API const uint8_t* pcmb_feedback_write(pcmb_feedback_codec* codec, const pcmb_scheme* scheme,
@@ -53,8 +53,7 @@ typedef struct {
     int grouping;
     /**
      * One matrix per subcarrier: `F` with orthonormal columns, `gains`, `noise` and `n_tx`, and no
-     * `H`. With `code_index` or `loading`, `modulation` and `streams` are those they were chosen
-     * for.
+     * `H`. With `code_index` or `loading` come the `modulation` and `streams` that they suit.
      */
     pcmb_csi csi;
 } pcmb_feedback;

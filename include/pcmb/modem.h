@@ -54,7 +54,7 @@ typedef struct {
     bool last;
 
     pcmb_rate rate;
-    pcmb_modulation modulation; /**< PCMB_MOD_UNSET for the scheme's */
+    pcmb_modulation modulation; /**< PCMB_MOD_UNSET for the scheme's; a QAM if it adapts */
     int streams;                /**< 0 for D */
 } pcmb_packet;
 

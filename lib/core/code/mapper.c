@@ -41,8 +41,7 @@ int pcmb_mapper_codeword_bits(const pcmb_mapper* mapper)
     return mapper->codes.codeword_bits;
 }
 
-/* Maps `count` symbols that lie `bit_step` bits and `step` symbols apart, reading nothing past
- * `end`. */
+/* Maps `count` symbols that lie `bit_step` bits and `step` symbols apart. Bits stop at `end`. */
 static void map_strided(const pcmb_complex* points, unsigned width, const uint8_t* bits,
                         const uint8_t* end, size_t bit_step, size_t count, size_t step,
                         pcmb_complex* symbols)

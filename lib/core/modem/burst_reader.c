@@ -116,8 +116,7 @@ static void read_extension(burst_reader* reader)
                         &reader->choice);
 }
 
-/* Inverts the cover of the sounding symbols at the cursor. `channel` gets [subcarrier][rx][source].
- */
+/* Inverts the cover of the sounding symbols at the cursor, into [subcarrier][rx][source]. */
 static void read_sounding(burst_reader* reader, int sources, const float* gains,
                           pcmb_complex* channel)
 {

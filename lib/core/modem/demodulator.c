@@ -273,8 +273,7 @@ const pcmb_incoming_frame* pcmb_demodulate(pcmb_demodulator* demodulator,
     sample_source source = {.samples = samples, .count = count};
     const pcmb_incoming_frame* frame = advance(demodulator, &source);
     demodulator->counts.not_finite += source.unsound;
-    /* Only a lack of memory leaves samples over, and then they are lost rather than offered for
-     * ever. */
+    /* Only a lack of memory leaves samples over. They are lost, lest they be offered for ever. */
     *taken = frame ? source.taken : count;
     return frame;
 }

@@ -108,8 +108,7 @@ pcmb_status pcmb_header_unpack(const uint8_t* bytes, frame_header* header)
     return sound ? PCMB_OK : PCMB_ERROR_ARGUMENT;
 }
 
-/* A payload fills every subcarrier of its last symbols. A bare block is as the stage blocks made
- * it. */
+/* A payload fills every subcarrier of its last symbols. A bare block stays as it was made. */
 static size_t count_codewords(const ofdm_plan* plan, const frame_header* header, burst_map* map,
                               pcmb_error* error)
 {

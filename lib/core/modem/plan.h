@@ -9,8 +9,7 @@ enum {
     MAX_FFT = 1024,
     MAX_CARRIERS = 52 * MAX_FFT / 64,
     MAX_PILOTS = 4 * MAX_FFT / 64,
-    /** The preamble's first half repeats after so many samples, and its second half changes sign.
-     */
+    /** After so many samples the preamble's first half repeats, and its second changes sign. */
     SYNC_PERIOD = 16,
 };
 

@@ -12,8 +12,7 @@
 /* Wide layouts are smoothed in bands, so that the cost grows only in proportion. */
 enum { LENGTHS = 4, MAX_BAND = 104, PADDED = 112 };
 
-/* The echoes' reach to each side of the centre, in prefixes. The last leaves room for bad timing.
- */
+/* The echoes' reach to each side of the centre, in prefixes. The last allows for bad timing. */
 static const double REACH[LENGTHS] = {0.125, 0.3125, 0.4375, 0.625};
 
 /* A dimension with less of the channel's power than this holds only noise. */

@@ -42,8 +42,7 @@ void pcmb_symbols_begin(burst_symbols* grid);
 /** The channel that the reference symbol shows at one antenna, unsmoothed. */
 void pcmb_symbols_reference(const burst_symbols* grid, int antenna, pcmb_complex* channel);
 
-/** How many samples later the burst should be taken to start, so that the prefix covers the echoes.
- */
+/** How many samples later the burst should start, so that the prefix covers the echoes. */
 int pcmb_symbols_timing(burst_symbols* grid);
 
 /** Transforms up to so many symbols, from no sample at or past `end`, tracks all, and rewinds. */

@@ -3,8 +3,7 @@
 
 #include "base/phasor.h"
 
-/* Noise passes the threshold at one position in e to this power. The header's CRC then refuses it.
- */
+/* Noise passes the threshold at one position in e to this power, and then fails the CRC. */
 #define NOISE_MARGIN 13.0F
 /* Long preambles could go lower, but a payload's chance correlations would keep tripping them. */
 #define LEAST_THRESHOLD (0.15F * 0.15F)

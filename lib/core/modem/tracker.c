@@ -55,8 +55,7 @@ static float unrest_of(const tracker* track, size_t symbols, int pilot)
     return 1.0001F * energy - cabsf(lagged);
 }
 
-/* The pilots' random signs turn a steady spur into noise on one pilot, which then counts for less.
- */
+/* The pilots' random signs turn a steady spur into noise on one, which then counts for less. */
 static void judge_pilots(tracker* track, size_t symbols)
 {
     const int pilots = track->plan->pilots;

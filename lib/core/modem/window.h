@@ -21,8 +21,7 @@ enum { WINDOW_SLACK = 288 };
 pcmb_status pcmb_sample_window_restart(sample_window* window, int64_t first, int64_t end,
                                        pcmb_error* error);
 
-/** Makes room for the samples from `first` to `end`, and may drop earlier ones. What is gone stays
- * gone. */
+/** Makes room for the samples from `first` to `end`, and may drop earlier ones for good. */
 pcmb_status pcmb_sample_window_reserve(sample_window* window, int64_t first, int64_t end,
                                        pcmb_error* error);
 

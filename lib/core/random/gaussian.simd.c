@@ -30,8 +30,7 @@ SIMD_INLINE void scramble(uint64_t key, vu* low, vu* high)
     *high = b;
 }
 
-/* -ln u, for u uniform on (0, 1]. With u = m 2^e and m near 1, ln m = 2 atanh((m - 1) / (m + 1)).
- */
+/* -ln u, for u uniform on (0, 1]. If u = m 2^e with m near 1, ln m = 2 atanh((m-1) / (m+1)). */
 SIMD_INLINE vf exponential(vu bits)
 {
     const int32_t root_half = 0x3f3504f3;

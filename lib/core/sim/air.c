@@ -67,8 +67,7 @@ static double bessel_i0(double x)
     return sum;
 }
 
-/* Tap j of phase p weighs the sample SINC / 2 - j after the one that the position is p / PHASES
- * past. */
+/* For the position p / PHASES past sample n, tap j weighs sample n + SINC / 2 - j. */
 static void make_sinc(pcmb_air* air)
 {
     const double beta = 6;
