@@ -136,10 +136,12 @@ pcmb_status pcmb_modulator_describe(const pcmb_modulator* modulator,
     };
     if (pcmb_check_ranges(ranges, sizeof ranges / sizeof ranges[0], error) != PCMB_OK)
         return PCMB_ERROR_ARGUMENT;
-    if (!info->bare && !payload_fits(info->bits))
-        return pcmb_report(error, PCMB_ERROR_ARGUMENT,
-                           "a frame that is not bare has up to %d whole bytes, not %u bits",
-                           PCMB_MAX_PAYLOAD_BYTES, info->bits);
+    if (!info->bare && !payload_fits(info->bits)) {
+        pcmb_report(error, PCMB_ERROR_ARGUMENT,
+                    "a frame that is not bare has up to %d whole bytes, not %u bits",
+                    PCMB_MAX_PAYLOAD_BYTES, info->bits);
+        return PCMB_ERROR_ARGUMENT;
+    }
     *header = (frame_header){.info = *info, .n_tx = modulator->writer.n_tx, .grouping = 1};
     header->info.feedback_id = 0;
     pcmb_header_describe(header, &modulator->scheme);
