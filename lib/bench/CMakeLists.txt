@@ -10,7 +10,8 @@ set_target_properties(pcmb-bench PROPERTIES
 target_compile_options(pcmb-bench PRIVATE $<$<CONFIG:Release>:-O2>)
 
 pkg_check_modules(LAPACKE REQUIRED IMPORTED_TARGET lapacke)
-target_link_libraries(pcmb-bench PRIVATE PkgConfig::LAPACKE)
+pkg_check_modules(PCMB_VOLK REQUIRED IMPORTED_TARGET volk)
+target_link_libraries(pcmb-bench PRIVATE PkgConfig::LAPACKE PkgConfig::PCMB_VOLK)
 
 if(PCMB_WITH_GNURADIO)
     file(GLOB flowgraphs CONFIGURE_DEPENDS flowgraph*.cc)

@@ -5,6 +5,7 @@
 #include "bench.h"
 
 #include <pcmb/joint.h>
+#include <volk/volk_alloc.hh>
 
 namespace bench
 {
@@ -50,9 +51,10 @@ struct detection_input {
     size_t state_bits;
     size_t timed_states = 0;
     std::vector<state> states;
-    std::vector<pcmb_complex> received;
-    std::vector<uint8_t> decided;
-    std::vector<float> llrs;
+    /* Aligned, as a flowgraph's buffers are. */
+    volk::vector<pcmb_complex> received;
+    volk::vector<uint8_t> decided;
+    volk::vector<float> llrs;
     double ber = 0;
     uint64_t searches_cut = 0;
 

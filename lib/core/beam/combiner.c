@@ -80,10 +80,7 @@ static pcmb_status warning(const pcmb_combiner* combiner, const pcmb_csi* csi, p
     int singular = 0;
     for (size_t k = 0; k < csi->count; k++)
         singular |= ranks[k] < combiner->bank.rows;
-    if (!singular && csi->noise > 0)
-        return PCMB_OK;
-    const pcmb_status status = singular ? PCMB_WARN_SINGULAR : PCMB_WARN_NO_NOISE;
-    return pcmb_report(error, status, "%s", pcmb_status_message(status));
+    return pcmb_state_warning(csi, singular, error);
 }
 
 static pcmb_status update(pcmb_combiner* combiner, const pcmb_csi* csi, pcmb_error* error)

@@ -48,3 +48,11 @@ pcmb_status pcmb_check_same(int found, int expected, const char* name, pcmb_erro
                        "the channel state has %s = %d, but this stage was made for %d", name, found,
                        expected);
 }
+
+pcmb_status pcmb_state_warning(const pcmb_csi* csi, bool singular, pcmb_error* error)
+{
+    if (!singular && csi->noise > 0)
+        return PCMB_OK;
+    const pcmb_status warning = singular ? PCMB_WARN_SINGULAR : PCMB_WARN_NO_NOISE;
+    return pcmb_report(error, warning, "%s", pcmb_status_message(warning));
+}

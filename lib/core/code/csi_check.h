@@ -23,4 +23,7 @@ pcmb_status pcmb_check_values(const void* values, size_t floats, const char* nam
 /** The state's antenna count `name` must be the one that the stage was created for. */
 pcmb_status pcmb_check_same(int found, int expected, const char* name, pcmb_error* error);
 
+/** The warning, if any, that a receiving stage gives for a state that it has accepted. */
+pcmb_status pcmb_state_warning(const pcmb_csi* csi, bool singular, pcmb_error* error);
+
 #endif

@@ -24,6 +24,15 @@ typedef struct {
     float real_G[MAX_SYMBOLS];
 } thread_code;
 
+/** Whether G is diagonal, so that each mode carries one symbol alone. */
+static inline bool thread_code_is_bare(const thread_code* code, int dim)
+{
+    for (int i = 0; i < dim * dim; i++)
+        if (i % (dim + 1) != 0 && code->G[i] != 0)
+            return false;
+    return true;
+}
+
 /** Holds no pointer, so a kernel keeps a plain copy. */
 struct pcmb_scheme {
     int dim;

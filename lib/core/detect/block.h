@@ -116,9 +116,9 @@ SIMD_INLINE void scale_llrs(const lane_block* block, vf* answers, int bits)
 {
     const vf scale = block_row(block, ROW_INVERSE_NOISE);
     const vf limit = vf_set(block->job->engine->llr_limit);
-#pragma GCC unroll 8
+    UNROLLED
     for (int i = 0; i < bits; i++)
-        answers[i] = vf_max(vf_min(answers[i] * scale, limit), -limit);
+        answers[i] = vf_clip(answers[i] * scale, limit);
 }
 
 /** Writes records that are shorter than a vector, which are worth transposing together. */

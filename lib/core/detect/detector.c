@@ -80,16 +80,16 @@ pcmb_status pcmb_detector_set_csi(pcmb_detector* detector, const pcmb_csi* csi, 
         return status;
     const float* gains = csi->gains ? csi->gains : pcmb_combiner_gains(detector->combiner);
     status = pcmb_check_values(gains, csi->count * engine->codes.scheme.dim, "gains", error);
+    if (status >= 0)
+        status = pcmb_groups_plan(engine, error);
+    if (status < 0)
+        return status;
 
+    prepare_kernel* const prepare = SIMD_SELECT(pcmb_prepare_threads);
     bool singular = false;
-    for (int c = 0; c < engine->class_count && status >= 0; c++) {
-        shape_class* kind = &engine->classes[c];
-        status = pcmb_lane_table_resize(&kind->table, pcmb_groups_plan(engine, kind), kind->count,
-                                        error);
-        if (status >= 0)
-            singular |= SIMD_SELECT(pcmb_prepare_threads)(engine, kind, gains, csi->noise);
-    }
-    return status < 0 ? status : pcmb_engine_start(engine, csi, singular, error);
+    for (int c = 0; c < engine->class_count; c++)
+        singular |= prepare(engine, &engine->classes[c], gains, csi->noise);
+    return pcmb_engine_start(engine, csi, singular, error);
 }
 
 int pcmb_detector_codeword_bits(const pcmb_detector* detector)

@@ -65,8 +65,8 @@ static code_shape shape_of(const pcmb_scheme* scheme, const thread_code* code)
     code_shape shape = {.is_real = code->is_real};
     for (int u = 0; u < dim; u++)
         shape.modulation[u] = (uint8_t)code->modulation[u];
-    /* A codebook's entries gain more by sharing vectors than the odd one would by its zeros. */
-    if (scheme->code == PCMB_CODE_ADAPTIVE)
+    /* A codebook's entries gain more by sharing vectors than the odd one would by a few zeros. */
+    if (scheme->code == PCMB_CODE_ADAPTIVE && (dim == 2 || !thread_code_is_bare(code, dim)))
         return shape;
 
     for (int u = 0; u < dim; u++) {
@@ -111,6 +111,7 @@ static pcmb_status add_class(detect_engine* engine, const code_shape* shape, pcm
     shape_class* kind = &engine->classes[engine->class_count++];
     kind->shape = *shape;
     kind->count = 0;
+    kind->sizes_row = 0;
     kind->thread_bits = 0;
     for (int u = 0; u < engine->codes.scheme.dim; u++) {
         const pcmb_modulation modulation = (pcmb_modulation)shape->modulation[u];
@@ -186,10 +187,7 @@ pcmb_status pcmb_engine_start(detect_engine* engine, const pcmb_csi* csi, bool s
                               pcmb_error* error)
 {
     engine->ready = true;
-    if (!singular && csi->noise > 0)
-        return PCMB_OK;
-    const pcmb_status warning = singular ? PCMB_WARN_SINGULAR : PCMB_WARN_NO_NOISE;
-    return pcmb_report(error, warning, "%s", pcmb_status_message(warning));
+    return pcmb_state_warning(csi, singular, error);
 }
 
 bool pcmb_search_poll(search_control* control, int nodes)

@@ -2,9 +2,10 @@
 /*
  * What the thread detector and the joint decoder share.
  *
- * The lanes of a vector may differ in channel and in G, but not in the sizes of their symbols. So
- * the matrices of a channel state are sorted into classes of one shape, each with its own lane
- * table, and a call's codewords are dealt out to the classes. Nearly always there is one class.
+ * The lanes of a vector may differ in channel and in G, but as a rule not in their symbols' sizes.
+ * So the matrices of a channel state are sorted into classes of one shape, each with its own lane
+ * table, and a call's codewords are dealt out to the classes. Nearly always there is one class,
+ * and for D = 2 the thread detector mostly merges them.
  */
 #ifndef PCMB_DETECT_ENGINE_H
 #define PCMB_DETECT_ENGINE_H
@@ -72,6 +73,9 @@ typedef struct {
     /* For the thread detector only. */
     int group_count;
     mode_group groups[PCMB_MAX_DIM];
+    int sizes_row; /**< 0 unless lanes differ in size: half the levels of the first element's axis
+                    */
+    bool is_bare;  /**< with such a row: every G is diagonal */
 } shape_class;
 
 /** What bounds the searches, and what they report. */

@@ -98,12 +98,24 @@ SIMD_INLINE vf descend(form f, const factors* o, int layer, vf x, const vf* z, v
     return layer == f.size - 1 ? square : metric + square;
 }
 
+/**
+ * (z - unit * x)^2 less z^2 + unit^2, which all levels share. Where nothing lies above the layer,
+ * that part changes no difference, and without it the levels -1 and 1 cost no arithmetic.
+ */
+SIMD_INLINE vf top_metric(vf z, vf unit, float x)
+{
+    const vf slope = -2 * unit * z;
+    return x * x == 1 ? slope * x : slope * x + unit * unit * (x * x - 1);
+}
+
 /** The metric of layers 1 and 0, for one level of layer 1 and the best of layer 0. */
 SIMD_INLINE vf pair_metric(form f, const factors* o, const vf* z, int index)
 {
     const vf x = level(f, o, 1, index);
-    const vf upper = z[1] - o->R[1][1] * x;
     const vf lower = pam_error(z[0] - o->R[0][1] * x, o->R[0][0], fixed_bits(f, 0));
+    if (f.size == 2 && fixed_bits(f, 1) > 0)
+        return top_metric(z[1], o->R[1][1], pam_level(fixed_bits(f, 1), index)) + lower * lower;
+    const vf upper = z[1] - o->R[1][1] * x;
     return upper * upper + lower * lower;
 }
 
@@ -248,8 +260,25 @@ SIMD_INLINE void weigh_binary(form f, const factors* o, const vf* z, vf* const* 
     }
 }
 
+/**
+ * For two signs x and y, the metric is 2 (c x y - a x - b y) and a constant. The least for x = -1
+ * less the least for x = 1 is then 4 (a - b), with b limited to the size of c and given its sign.
+ */
+SIMD_INLINE void weigh_two_signs(const factors* o, const vf* z, vf* const* out)
+{
+    const vf a = 4 * o->R[0][0] * z[0];
+    const vf b = 4 * o->R[0][1] * z[0] + 4 * o->R[1][1] * z[1];
+    const vf c = 4 * o->R[0][0] * o->R[0][1];
+    *out[0] = a - vf_times_sign(vf_clip(b, vf_abs(c)), c);
+    *out[1] = b - vf_times_sign(vf_clip(a, vf_abs(c)), c);
+}
+
 SIMD_INLINE void weigh(form f, const factors* o, const vf* z, vf* const* out)
 {
+    if (is_binary(f) && f.size == 2) {
+        weigh_two_signs(o, z, out);
+        return;
+    }
     if (is_binary(f)) {
         weigh_binary(f, o, z, out);
         return;

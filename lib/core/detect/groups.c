@@ -65,7 +65,8 @@ static void choose_methods(const shape_class* kind, int32_t budget, mode_group* 
         make_order(kind, group, number);
 }
 
-int pcmb_groups_plan(const detect_engine* engine, shape_class* kind)
+/** Lays out the groups' tables. @return the rows used */
+static int plan_groups(const detect_engine* engine, shape_class* kind)
 {
     const int dim = engine->codes.scheme.dim;
     int row = ROW_PHASES + (kind->shape.is_real ? 2 * dim : 0);
@@ -87,8 +88,49 @@ int pcmb_groups_plan(const detect_engine* engine, shape_class* kind)
             row += group->layers * (group->layers + 1) / 2 + group->layers * group->rows;
         }
     }
-    kind->kernel = dim == 2 ? SIMD_SELECT(pcmb_find_two_mode_kernel)(kind) : NULL;
-    if (!kind->kernel)
-        kind->kernel = SIMD_SELECT(pcmb_detect_threads);
     return row;
+}
+
+/** Makes one class of several for D = 2, where a kernel can take their sizes together. */
+static bool merge_classes(detect_engine* engine)
+{
+    shape_class* kind = engine->classes;
+    if (engine->codes.scheme.dim != 2 || engine->class_count == 1)
+        return false;
+    for (int c = 0; c < engine->class_count; c++)
+        if (!kind[c].shape.is_real || kind[c].bits[0] < kind[c].bits[1])
+            return false;
+    kind->kernel = SIMD_SELECT(pcmb_find_mixed_kernel)(kind);
+    if (!kind->kernel)
+        return false;
+
+    kind->is_bare = true;
+    const thread_code* codes = engine->codes.codes.data;
+    for (size_t i = 0; i < engine->codes.distinct; i++)
+        kind->is_bare &= thread_code_is_bare(&codes[i], 2);
+    /* Any two elements in one group give the table that the kernel reads. */
+    kind->shape = (code_shape){.modulation = {PCMB_QAM4, PCMB_QAM4}, .is_real = true};
+    kind->bits[0] = kind->bits[1] = 2;
+    kind->count = engine->count;
+    engine->class_count = 1;
+    return true;
+}
+
+pcmb_status pcmb_groups_plan(detect_engine* engine, pcmb_error* error)
+{
+    const bool merged = merge_classes(engine);
+    pcmb_status status = PCMB_OK;
+    for (int c = 0; c < engine->class_count && status >= 0; c++) {
+        shape_class* kind = &engine->classes[c];
+        int rows = plan_groups(engine, kind);
+        if (merged) {
+            kind->sizes_row = rows++;
+        } else {
+            kind->kernel =
+                engine->codes.scheme.dim == 2 ? SIMD_SELECT(pcmb_find_two_mode_kernel)(kind) : NULL;
+            kind->kernel = kind->kernel ? kind->kernel : SIMD_SELECT(pcmb_detect_threads);
+        }
+        status = pcmb_lane_table_resize(&kind->table, rows, kind->count, error);
+    }
+    return status;
 }

@@ -5,7 +5,7 @@
 
 #include "detect/engine.h"
 
-/** @return the rows that the class's table needs */
-int pcmb_groups_plan(const detect_engine* engine, shape_class* kind);
+/** Gives each class its groups, its kernel and room for its table. It may merge the classes. */
+pcmb_status pcmb_groups_plan(detect_engine* engine, pcmb_error* error);
 
 #endif

@@ -36,6 +36,9 @@ typedef detect_kernel* kernel_finder(const shape_class* kind);
 
 SIMD_DECLARE(kernel_finder, pcmb_find_two_mode_kernel);
 
+/** The same for all of a state's classes at once, given any one of them. */
+SIMD_DECLARE(kernel_finder, pcmb_find_mixed_kernel);
+
 /** The same from the effective channels, [k][n_rx][D]. */
 typedef bool prepare_joint_kernel(const detect_engine* engine, shape_class* kind,
                                   const pcmb_complex* channels, float noise);

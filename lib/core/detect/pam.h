@@ -46,14 +46,20 @@ SIMD_INLINE void pam_decide(vf value, vf unit, int bits, vf* signs)
     }
 }
 
-/** Each bit's metric of 0 less its metric of 1, for a lone value. */
+/** A bit's metric of 0 less its metric of 1, from the value folded to it and pam_error(). */
+SIMD_INLINE vf pam_difference(vf folded, vf unit, vf error)
+{
+    const vf across = vf_abs(folded) + unit;
+    return vf_times_sign((across - error) * (across + error), folded);
+}
+
+/** The same for each bit of a lone value. */
 SIMD_INLINE void pam_differences(vf value, vf unit, int bits, vf* differences)
 {
     const vf error = pam_error(value, unit, bits);
     UNROLLED
     for (int k = 0; k < bits; k++) {
-        const vf across = vf_abs(value) + unit;
-        differences[k] = vf_times_sign((across - error) * (across + error), value);
+        differences[k] = pam_difference(value, unit, error);
         value = pam_fold(value, unit, bits, k);
     }
 }

@@ -9,7 +9,8 @@ typedef struct {
     float* table; /**< at that member */
     size_t stride;
     vf gains[PCMB_MAX_DIM];
-    vf G[2 * MAX_SYMBOLS]; /**< real or complex, as the class is */
+    vf units[PCMB_MAX_DIM]; /**< half the distance between each element's levels */
+    vf G[2 * MAX_SYMBOLS];  /**< real or complex, as the class is */
 } channel_lanes;
 
 SIMD_INLINE void put(const channel_lanes* restrict lanes, int row, vf value)
@@ -27,7 +28,7 @@ SIMD_INLINE void put_factors(const channel_lanes* restrict lanes, const mode_gro
     for (int l = 0; l < layers; l++) {
         const int i = shape->is_real ? order->unknown[l] : order->unknown[l] / 2;
         const bool imaginary = !shape->is_real && order->unknown[l] % 2 == 1;
-        const float unit = lanes->engine->grids[shape->modulation[group->element[i]]]->spacing / 2;
+        const vf unit = lanes->units[group->element[i]];
         /* Times i, (re, im) becomes (-im, re). */
         for (int r = 0; r < rows; r++)
             matrix_column(matrix, l)[r] =
@@ -91,6 +92,30 @@ static void read_code(const code_set* codes, vi picks, size_t offset, int n, vf*
     codes_gather(codes, picks, offset, n, rows);
 }
 
+static float unit_of(const detect_engine* engine, int modulation)
+{
+    return engine->grids[modulation] ? engine->grids[modulation]->spacing / 2 : 0;
+}
+
+/** For a class whose lanes differ in size. */
+static void put_sizes(channel_lanes* lanes, vi picks)
+{
+    enum { LOOKUP = 16 };
+    static const int32_t half_levels[LOOKUP] = {
+        [PCMB_QAM4] = 1, [PCMB_QAM16] = 2, [PCMB_QAM64] = 4, [PCMB_QAM256] = 8};
+    union {
+        float values[LOOKUP];
+        int32_t bits[LOOKUP];
+    } units = {{0}};
+    for (int m = PCMB_QAM4; m <= PCMB_QAM256; m++)
+        units.values[m] = unit_of(lanes->engine, m);
+    vf modulations[2];
+    read_code(&lanes->engine->codes, picks, offsetof(thread_code, modulation), 2, modulations);
+    for (int u = 0; u < 2; u++)
+        lanes->units[u] = (vf)vi_lookup_16(units.bits, (vi)modulations[u]);
+    put(lanes, lanes->kind->sizes_row, vf_from_ints(vi_lookup_16(half_levels, (vi)modulations[0])));
+}
+
 SIMD_INLINE bool prepare(const detect_engine* engine, shape_class* kind, int dim,
                          const float* gains, float noise)
 {
@@ -99,6 +124,8 @@ SIMD_INLINE bool prepare(const detect_engine* engine, shape_class* kind, int dim
     lanes.engine = engine;
     lanes.kind = kind;
     lanes.stride = kind->table.stride;
+    for (int u = 0; u < dim; u++)
+        lanes.units[u] = vf_set(unit_of(engine, kind->shape.modulation[u]));
     vf row_norms[PCMB_MAX_DIM];
     vf phases[2 * PCMB_MAX_DIM];
     bool singular = false;
@@ -120,6 +147,8 @@ SIMD_INLINE bool prepare(const detect_engine* engine, shape_class* kind, int dim
                 read_code(codes, picks, offsetof(thread_code, G), 2 * dim * dim, lanes.G);
             }
         }
+        if (dim == 2 && kind->sizes_row > 0)
+            put_sizes(&lanes, picks);
         singular |= put_noise(&lanes, dim, row_norms, noise);
         for (int i = 0; kind->shape.is_real && i < 2 * dim; i++)
             put(&lanes, ROW_PHASES + i, phases[i]);

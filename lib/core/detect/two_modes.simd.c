@@ -5,31 +5,7 @@
  * The work is so little here that handing it from stage to stage would double it. So each shape
  * has a kernel in which every size and place is a constant, and a block stays in registers.
  */
-#include "detect/enumerate.h"
-
-enum { DIM = 2, SYMBOLS = DIM * DIM };
-
-/** Reads y[thread][axis][mode], free of g and of the rows' phases. */
-SIMD_INLINE bool read_threads(const lane_block* block, bool threaded, pcmb_complex g, vf* y)
-{
-    vf rows[2 * SYMBOLS];
-    const bool not_finite = block_read(block, 2 * SYMBOLS, rows);
-    vc values[SYMBOLS] = {
-        {rows[0], rows[1]}, {rows[2], rows[3]}, {rows[4], rows[5]}, {rows[6], rows[7]}};
-    if (threaded) {
-        /* The second mode sends the threads in the other order, and the one that wraps times g. */
-        const vc wrapped = values[1];
-        values[1] = values[3];
-        values[3] = untwist(wrapped, g);
-    }
-    UNROLLED
-    for (int i = 0; i < SYMBOLS; i++) {
-        const vc value = vc_conj_mul(block_phase(block, i % DIM), values[i]);
-        y[i / DIM * SYMBOLS + i % DIM] = value.re;
-        y[i / DIM * SYMBOLS + DIM + i % DIM] = value.im;
-    }
-    return not_finite;
-}
+#include "detect/two_modes.h"
 
 /** One column order, whose sliced element is 0 or 1. The elements' axes have these many bits. */
 SIMD_INLINE void solve(const lane_block* block, int sliced, int bits_0, int bits_1, bool soft,
@@ -62,15 +38,13 @@ SIMD_INLINE bool detect(const detect_job* shared, int bits_0, int bits_1, bool s
 {
     /* A copy cannot change when the output is written, so it need not be read again. */
     detect_job job = *shared;
-    const pcmb_scheme* scheme = &job.engine->codes.scheme;
-    const bool threaded = !job.engine->from_threads && scheme->place[1] != 1;
-    const pcmb_complex g = scheme->twist[SYMBOLS - 1];
+    const two_mode_layout layout = layout_of(job.engine);
     bool not_finite = false;
     for (size_t first = 0; first < job.count; first += LANES) {
         const lane_block block = block_take(&job, first);
         vf y[2 * SYMBOLS];
         vf answers[SYMBOLS * PCMB_MAX_SYMBOL_BITS + 3];
-        not_finite |= read_threads(&block, threaded, g, y);
+        not_finite |= read_threads(&block, &layout, true, y);
         solve(&block, 0, bits_0, bits_1, soft, y, answers);
         if (soft && bits_1 > 0 && bits_0 > 1)
             solve(&block, 1, bits_0, bits_1, soft, y, answers);

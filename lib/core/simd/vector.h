@@ -118,6 +118,14 @@ SIMD_INLINE void vf_store_bytes(void* to, vf value, size_t bytes)
 }
 #endif
 
+#if LANES < 16
+/** Limits a number's magnitude. AVX-512 has its own. */
+SIMD_INLINE vf vf_clip(vf value, vf limit)
+{
+    return vf_max(vf_min(value, limit), -limit);
+}
+#endif
+
 SIMD_INLINE vf vf_abs(vf value)
 {
     return (vf)((vi)value & INT32_MAX);

@@ -37,6 +37,12 @@ SIMD_INLINE vf vf_max(vf a, vf b)
     return _mm512_max_ps(a, b);
 }
 
+SIMD_INLINE vf vf_clip(vf value, vf limit)
+{
+    enum { LEAST_MAGNITUDE_WITH_FIRST_SIGN = 2 };
+    return _mm512_range_ps(value, limit, LEAST_MAGNITUDE_WITH_FIRST_SIGN);
+}
+
 SIMD_INLINE vf vf_sqrt(vf value)
 {
     return _mm512_sqrt_ps(value);

@@ -138,6 +138,26 @@ BOOST_AUTO_TEST_CASE(loading_that_differs_by_matrix_equals_exhaustive_search)
     }
 }
 
+BOOST_AUTO_TEST_CASE(two_modes_loaded_differently_by_matrix_equal_exhaustive_search)
+{
+    // The last two have no kernel for mixed sizes: an odd total, and more bits on the weaker mode.
+    for (const std::vector<int32_t>& loading :
+         std::vector<std::vector<int32_t>>{{2, 2, 4, 0},
+                                           {4, 4, 8, 0, 6, 2},
+                                           {8, 0, 6, 2},
+                                           {8, 4, 6, 6, 6, 6},
+                                           {4, 2, 6, 0},
+                                           {2, 6, 4, 4, 6, 2}})
+        for (const double snr_db : {0, 20}) {
+            const auto scheme = make_scheme(2, PCMB_QAM16, PCMB_CODE_LOADING);
+            trial t(scheme.get(), loading.size() / 2, snr_db);
+            t.csi.loading = loading.data();
+            BOOST_TEST_CONTEXT(loading[0] << " and " << loading[1] << " bits at " << snr_db
+                                          << " dB")
+            check_exact(t.send(83));
+        }
+}
+
 BOOST_AUTO_TEST_CASE(every_codebook_entry_equals_exhaustive_search)
 {
     for (const int dim : {2, 3, 4})
