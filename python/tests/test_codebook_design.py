@@ -61,7 +61,7 @@ def test_a_seed_gives_one_book_whose_map_names_only_its_entries(designer):
     assert first == again != other
     entries, cells, _ = re.split(r"MAP\[\]|const codebook ", first)
     rows = np.array([row.split(",") for row in re.findall(r"\{([\d,]+)\},", cells)], int)
-    assert rows.shape == (48, 9)
+    assert rows.shape == (48, 13)
     assert set(rows[:, 1:].flat) == set(range(entries.count("}},")))
 
 

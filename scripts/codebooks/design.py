@@ -14,7 +14,7 @@ from coded import BareSymbols, rotated_costs
 from entries import Entry, Floats, Indices, cell_centres, patterns, training_channels
 from growth import Assignment, choose, grow
 from tables import CODED_LEVELS, LEVEL_OCTAVES, UNCODED_LEVELS, Book, source
-from uncoded import UnionBound
+from uncoded import ErrorRate, UnionBound
 
 
 class Plan(NamedTuple):
@@ -22,6 +22,7 @@ class Plan(NamedTuple):
     rotated: int  # entries for the uncoded link, at most
     bare: int  # and for the coded link; all together must fit a byte
     steps: tuple[int, ...]  # on each axis of the map
+    tries: int = 2  # random starts for each rotated entry
 
 
 PLANS = {
@@ -30,10 +31,15 @@ PLANS = {
     4: Plan(3000, 96, 48, (12, 12, 12)),
 }
 # By streams and bits. 4-QAM seldom uses the weakest of four modes, and 256-QAM always must.
-SPECIAL_PLANS = {(4, 2): Plan(9000, 192, 48, (28, 28, 6)), (4, 8): Plan(600, 28, 24, (5, 6, 14))}
+SPECIAL_PLANS = {
+    (4, 2): Plan(24000, 220, 32, (40, 40, 5), 6),
+    (4, 8): Plan(600, 28, 24, (5, 6, 14), 1),
+}
 
 # The levels of the map are counted from the SNR at which the union bound is this.
 REFERENCE_BER = 0.01
+# A fading link with a mean BER of 1e-3 makes most of its errors on channels of about this one.
+TRAINING_BER = 0.005
 # A convolutional code of rate 3/4 begins to fail at about this Bhattacharyya parameter.
 CODED_TARGET = 0.13
 # Bare symbols are cheaper to detect, and their cost is exact where a rotation's is sampled.
@@ -61,12 +67,10 @@ def design(streams: int, bits: int, seed: int, scale: float) -> Book:
     shares = patterns(streams, bits)
     channels = training_channels(streams, count, random)
     spread = 2 ** random.normal(0.1, 0.35, count)
-    rotated = grow(
-        Assignment(UnionBound(), shares, channels, REFERENCE_BER**spread), uncoded_size, random
-    )
-    bare = grow(
-        Assignment(BareSymbols(), shares, channels, CODED_TARGET**spread), coded_size, random
-    )
+    uncoded_link = Assignment(UnionBound(), shares, channels, TRAINING_BER**spread)
+    rotated = grow(uncoded_link, uncoded_size, plan.tries, random)
+    coded_link = Assignment(BareSymbols(), shares, channels, CODED_TARGET**spread)
+    bare = grow(coded_link, coded_size, 1, random)
 
     centres = cell_centres(plan.steps)
     cells = Assignment(UnionBound(), shares, centres, np.full(len(centres), REFERENCE_BER))
@@ -76,8 +80,12 @@ def design(streams: int, bits: int, seed: int, scale: float) -> Book:
     def at(levels: range) -> Floats:
         return np.concatenate([cells.channels * 2 ** (LEVEL_OCTAVES * n) for n in levels])
 
-    uncoded = choose(UnionBound(), rotated, at(UNCODED_LEVELS))[0]
-    coded = coded_choice(rotated, bare, at(CODED_LEVELS), random)
+    uncoded = choose(ErrorRate(), rotated, at(UNCODED_LEVELS))[0]
+    if bits == 4:
+        # 16-QAM's bits can be shared out in so many ways that a rotation only slows the metrics.
+        coded = len(rotated) + choose(BareSymbols(), bare, at(CODED_LEVELS))[0]
+    else:
+        coded = coded_choice(rotated, bare, at(CODED_LEVELS), random)
     picks = np.concatenate([uncoded, coded]).reshape(-1, len(centres)).T
     return Book(streams, bits, plan.steps, rotated + bare, cells.channels.sum(axis=1), picks)
 

@@ -16,7 +16,7 @@ Indices = NDArray[np.int64]
 Pattern = tuple[int, ...]
 
 # No mode in use gets less than exp(-this) of the strongest amplitude, so all can be detected.
-LOG_AMPLITUDE_RANGE = 3.0
+LOG_AMPLITUDE_RANGE = 4.5
 
 
 @dataclass

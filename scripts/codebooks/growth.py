@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 from entries import Entry, Floats, Indices, Pattern, loaded_entry, loading_costs
 
-ROUNDS = 6
+ROUNDS = 10
 
 
 class Criterion(Protocol):
@@ -72,17 +72,18 @@ class Assignment:
         return np.asarray(importance / (self.targets * -np.log(self.targets)))
 
 
-def _best_addition(state: Assignment, entries: list[Entry], random: np.random.Generator) -> Entry:
+def _best_addition(
+    state: Assignment, entries: list[Entry], tries: int, random: np.random.Generator
+) -> Entry:
     """Fits a few starts to one badly served channel, and keeps the one that helps all the most."""
     criterion, weights = state.criterion, state.weights()
     odds = weights * state.cost
     index = random.choice(len(odds), p=odds / odds.sum())
     channel = state.channels[index]
     likely = sorted(state.patterns, key=lambda pattern: loading_costs(pattern, channel).sum())
-    starts = [entries[state.choice[index]]] + [
-        criterion.start(pattern, channel, random)
-        for pattern in (likely[0], likely[random.integers(min(len(likely), 4))])
-    ]
+    ranks = [0, *random.integers(min(len(likely), 4), size=tries)]
+    starts = [entries[state.choice[index]]]
+    starts += [criterion.start(likely[rank], channel, random) for rank in ranks]
     candidates = [criterion.improve(first, channel[None], np.ones(1)) for first in starts]
     savings = []
     for entry in candidates:
@@ -106,16 +107,16 @@ def _lloyd(state: Assignment, entries: list[Entry]) -> list[Entry]:
     return fitted
 
 
-def grow(state: Assignment, size: int, random: np.random.Generator) -> list[Entry]:
-    """At most `size` entries, from a fresh assignment."""
+def grow(state: Assignment, size: int, tries: int, random: np.random.Generator) -> list[Entry]:
+    """At most `size` entries, from a fresh assignment. Each addition has `tries` random starts."""
     entries = [
         loaded_entry(state.patterns[i], np.median(state.channels[state.choice == i], axis=0))
         for i in np.unique(state.choice)
     ]
     state.update(entries)
     for _ in range(ROUNDS):
-        for _ in range(min(size // 4, size - len(entries))):
-            entries.append(_best_addition(state, entries, random))
+        for _ in range(min(size // 7 + 1, size - len(entries))):
+            entries.append(_best_addition(state, entries, tries, random))
             state.cost = np.minimum(state.cost, state.criterion.cost(entries[-1], state.channels))
         entries = _lloyd(state, entries)
     return entries

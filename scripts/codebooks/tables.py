@@ -9,9 +9,9 @@ from entries import Entry, Floats, Indices
 from numpy.typing import ArrayLike
 
 NEED_PER_OCTAVE = 8
-LEVEL_OCTAVES = 5 / NEED_PER_OCTAVE
-UNCODED_LEVELS = range(-1, 3)
-CODED_LEVELS = range(-2, 2)
+LEVEL_OCTAVES = 3 / NEED_PER_OCTAVE
+UNCODED_LEVELS = range(-1, 5)
+CODED_LEVELS = range(-3, 3)
 MATRIX_SCALE = 8192
 
 

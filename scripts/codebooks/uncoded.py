@@ -22,6 +22,7 @@ from scipy.optimize import minimize
 # An error whose exponent, distance^2 / 4 N0, is beyond this adds nothing to the bound.
 FAR = 10.0
 MOST_NEW_VECTORS = 200
+OVERLAP = 0.55
 
 
 @cache
@@ -100,6 +101,17 @@ class UnionBound:
             if found < 1.01 * hoped and found > 0.97 * before:
                 break
         return entry
+
+
+class ErrorRate(UnionBound):
+    """The bound less what it counts twice, which grows with the number of symbols.
+
+    The form is a fit to simulated detection. It settles the choice between patterns.
+    """
+
+    def cost(self, entry: Entry, channels: Floats) -> Floats:
+        bound = super().cost(entry, channels)
+        return np.asarray(bound / (1 + OVERLAP * len(entry.pattern) * np.sqrt(bound)))
 
 
 def _descend(entry: Entry, channels: Floats, weights: Floats) -> Entry:

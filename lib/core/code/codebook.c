@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { QAMS = PCMB_QAM256, NEED_PER_OCTAVE = 8, NEED_PER_LEVEL = 5 };
+enum { QAMS = PCMB_QAM256, NEED_PER_OCTAVE = 8, NEED_PER_LEVEL = 3 };
 
 /* scripts/codebooks/design.py writes these, in books/. */
 extern const codebook pcmb_book_streams2_qam4, pcmb_book_streams2_qam16, pcmb_book_streams2_qam64,
@@ -56,7 +56,7 @@ void pcmb_codebook_choose(const codebook* book, bool coded, const pcmb_csi* csi,
                           int streams, int32_t* indices)
 {
     const float power = (float)dim / csi->noise;
-    const int lowest = NEED_PER_LEVEL * (coded ? 2 : 1) + NEED_PER_LEVEL / 2;
+    const int lowest = NEED_PER_LEVEL * (coded ? 3 : 1) + NEED_PER_LEVEL / 2;
     const float* gains = csi->gains;
     for (size_t k = 0; k < csi->count; k++, gains += dim) {
         int place = 0;

@@ -5,7 +5,7 @@
 
 #include <pcmb/csi.h>
 
-enum { CODEBOOK_MAX_STREAMS = 4, CODEBOOK_LEVELS = 4 };
+enum { CODEBOOK_MAX_STREAMS = 4, CODEBOOK_LEVELS = 6 };
 
 typedef struct {
     uint8_t bits[CODEBOOK_MAX_STREAMS]; /**< of each element; the unused ones come last */
@@ -16,7 +16,7 @@ typedef struct {
 /**
  * What to send on channels of one shape. First comes the SNR that the shape needs for an uncoded
  * BER of 1%, in eighths of an octave. Then come the entries for CODEBOOK_LEVELS rising SNRs around
- * that: for the uncoded link from one level below, and for the coded link from two below.
+ * that: for the uncoded link from one level below, and for the coded link from three below.
  */
 typedef uint8_t codebook_cell[1 + 2 * CODEBOOK_LEVELS];
 

@@ -78,8 +78,8 @@ BOOST_AUTO_TEST_CASE(codebooks_are_the_transmitted_format)
 {
     // A change here needs new frame and feedback versions: the other end has the old entries.
     const std::vector<std::pair<size_t, double>> pinned = {
-        {18, -1.120}, {45, 38.696},  {43, 21.412},   {33, -19.804},  {67, -26.036},  {79, 12.461},
-        {83, -5.333}, {61, -35.986}, {200, -11.830}, {126, -70.269}, {127, -84.376}, {34, -38.816}};
+        {19, -30.068}, {48, -14.126}, {45, 13.520},    {33, 23.342},  {69, 0.429},    {86, 30.397},
+        {85, -12.322}, {65, 21.468},  {237, -101.757}, {141, 64.325}, {137, -13.769}, {36, 56.052}};
     auto expected = pinned.begin();
     for (int dim = 2; dim <= 4; dim++) {
         for (const pcmb_modulation qam : QAMS) {
