@@ -23,6 +23,7 @@ public:
           d_detector(make_handle(pcmb_detector_create, pcmb_detector_destroy, s->get(), &d_config)),
           d_mapper(make_handle(pcmb_mapper_create, pcmb_mapper_destroy, s->get()))
     {
+        size_buffers_for_detection();
     }
 
 private:
@@ -55,6 +56,7 @@ public:
           d_config(stoppable(node_budget, llr_limit)),
           d_detector(make_handle(pcmb_detector_create, pcmb_detector_destroy, s->get(), &d_config))
     {
+        size_buffers_for_detection();
     }
 
 private:

@@ -131,6 +131,7 @@ public:
                        {port::received(s, n_rx), port::square(s), csi_use::channel, n_rx}),
           d_combiner(make_handle(pcmb_combiner_create, pcmb_combiner_destroy, s->get(), n_rx))
     {
+        size_buffers_for_detection();
     }
 
 private:
@@ -161,6 +162,7 @@ public:
                           {port::square(s), port::square(s), csi_use::nothing}),
           d_splitter(make_handle(pcmb_splitter_create, pcmb_splitter_destroy, s->get()))
     {
+        size_buffers_for_detection();
     }
 
 private:

@@ -4,6 +4,8 @@
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
 
+#include <pthread.h>
+
 #include <algorithm>
 
 namespace gr::pcmb
@@ -17,6 +19,25 @@ namespace
  * tags further, but slow down the coded link, which has tags on every frame.
  */
 constexpr long buffer_bytes = 256L * 1024;
+
+/* Detection is so quick that a wake-up costs as much as a thousand codewords. */
+constexpr long detection_codewords = 8192;
+constexpr long most_detection_bytes = 1024L * 1024;
+
+/*
+ * GNU Radio wakes a block while it holds that block's lock. An ordinary thread takes the core at
+ * once, only to wait for the lock and give the core back. A batch thread has the same share of the
+ * processor, but lets its waker finish. A real-time thread is the user's choice, and stays.
+ */
+void let_wakers_finish()
+{
+#ifdef SCHED_BATCH
+    int policy = 0;
+    sched_param priority{};
+    if (pthread_getschedparam(pthread_self(), &policy, &priority) == 0 && policy == SCHED_OTHER)
+        pthread_setschedparam(pthread_self(), SCHED_BATCH, &priority);
+#endif
+}
 
 const char* consequence(fault kind)
 {
@@ -73,12 +94,24 @@ link_block::link_block(const std::string& name, const scheme::sptr& s, gr::io_si
     : gr::block(name, std::move(input), std::move(output)), d_scheme(s), d_faults(s, d_logger)
 {
     set_tag_propagation_policy(TPP_DONT);
+    size_buffers(buffer_bytes);
+}
+
+void link_block::size_buffers(long bytes)
+{
     for (int port = 0; port < output_signature()->max_streams(); port++)
-        set_min_output_buffer(port, buffer_bytes / output_signature()->sizeof_stream_item(port));
+        set_min_output_buffer(port, bytes / output_signature()->sizeof_stream_item(port));
+}
+
+void link_block::size_buffers_for_detection()
+{
+    const auto codeword = static_cast<long>(d_scheme->codeword_symbols() * sizeof(gr_complex));
+    size_buffers(std::min(detection_codewords * codeword, most_detection_bytes));
 }
 
 bool link_block::start()
 {
+    let_wakers_finish();
     d_faults.rearm();
     /* A new run gets new buffers, and with them a new detail. unlock() keeps the old one. */
     if (d_last_run.lock() != detail()) {

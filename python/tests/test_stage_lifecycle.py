@@ -3,6 +3,7 @@
 import gc
 import os
 import resource
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -124,3 +125,17 @@ def test_200_starts_rewirings_and_stops_neither_hang_nor_leak():
         cycle(number)
     assert resident_megabytes() < memory + 10
     assert len(os.listdir("/proc/self/fd")) == files
+
+
+def test_only_our_blocks_threads_run_as_batch_threads():
+    s = pcmb.scheme()
+    meter = blocks.probe_signal_vc(4)
+    top = gr.top_block()
+    top.connect(blocks.vector_source_c([1] * 4, True, 4), pcmb.thread_splitter(s), meter)
+    top.start()
+    wait_until(lambda: meter.level()[0] != 0)
+    batch = [(task / "comm").read_text() for task in Path("/proc/self/task").iterdir()
+             if os.sched_getscheduler(int(task.name)) == os.SCHED_BATCH]
+    top.stop()
+    finish(top)
+    assert len(batch) == 1 and batch[0].startswith("thread_spl")

@@ -22,6 +22,9 @@ protected:
     link_block(const std::string& name, const scheme::sptr& s, gr::io_signature::sptr input,
                gr::io_signature::sptr output);
 
+    /** Larger buffers, for the combiner and the stages that follow it. */
+    void size_buffers_for_detection();
+
     /**
      * Called before the first item of a run, to drop what the last run left half done. It is not
      * called after unlock(), when the streams go on.
@@ -35,6 +38,8 @@ protected:
     fault_log d_faults;
 
 private:
+    void size_buffers(long bytes);
+
     std::weak_ptr<gr::block_detail> d_last_run;
 };
 
