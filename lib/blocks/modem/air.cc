@@ -40,7 +40,7 @@ pcmb_air_conditions per_sample(const air_conditions& wanted, const air_settings&
         checked("carrier_offset", wanted.carrier_offset, -rate / 2, rate / 2) / rate;
     made.clock_offset = checked("clock_offset", wanted.clock_offset, -1000, 1000) / 1e6;
     made.phase_noise = checked("phase_noise", wanted.phase_noise, 0, rate / 100) / rate;
-    made.level_db = checked("level_db", wanted.level_db, -200, 200);
+    made.level_db = checked("level_db", wanted.level_db, -160, 160);
     made.dc_offset = checked("dc_offset", wanted.dc_offset, 0, 1000);
     made.leakage = checked("leakage", wanted.leakage, 0, 1000);
     made.clip = checked("clip", wanted.clip, 0, 1e12);

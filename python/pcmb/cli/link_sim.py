@@ -22,7 +22,7 @@ AIR_OPTIONS = (
     ("skew", values.between(0, 16), "SAMPLES", "each chain is delayed by up to this"),
     ("dc_offset", values.between(0), "A", "amplitude at each receive chain"),
     ("leakage", values.between(0), "A", "amplitude of each transmit chain's carrier"),
-    ("level_db", values.between(-200, 200), "DB", "the receiver's gain, on signal and noise"),
+    ("level_db", values.between(-160, 160), "DB", "the receiver's gain, on signal and noise"),
     ("clip", values.between(0), "A", "the receiver clips I and Q at this"),
     ("overflow_rate", values.between(0), "HZ", "overflows a second, each losing 1,000 samples"),
     ("feedback_delay", values.between(0, 10), "S", "such as 2ms"),

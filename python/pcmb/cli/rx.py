@@ -41,10 +41,7 @@ def add_arguments(parser: ArgumentParser) -> None:
                         help="the generator matrix of a custom code, as given to pcmb tx")
     parser.add_argument("--g", type=values.complex_number, metavar="COMPLEX",
                         help="that code's factor for entries that wrap round")
-    parser.add_argument("--joint", action="store_true", default=None,
-                        help="always search whole codewords in place of threads")
-    parser.add_argument("--node-budget", type=values.integer(-1), metavar="N",
-                        help="the most nodes in one search, or -1 for no limit")
+    options.add_search(parser)
     watch.add_arguments(parser)
     modem_options.add_waveform(parser)
     modem_options.add_hearing(parser)
