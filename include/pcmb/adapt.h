@@ -7,6 +7,9 @@
 
 PCMB_BEGIN_DECLS
 
+/** With a `staleness` above this the perfect code can beat the codebook, so it is sent instead. */
+#define PCMB_MOST_ADAPTED_STALENESS 0.25F
+
 /** Whether the scheme needs a choice for each channel. */
 PCMB_API bool pcmb_scheme_adapts(const pcmb_scheme* scheme);
 
@@ -20,9 +23,10 @@ PCMB_API void pcmb_adapter_destroy(pcmb_adapter* adapter);
  *
  * With no `gains` it factorises `H_tx` or `H` and adds `F` and `gains`. With no `code_index` or
  * `loading` it chooses the one that the scheme needs, for the state's `modulation` and `streams`;
- * an index is below 256. Under `loading` it scales the columns of `F`, which come in orthonormal,
- * by the modes' amplitudes, which depend on `gains`, `noise` and `loading` alone. It leaves a state
- * with neither a channel nor `gains` as it is. What it adds is valid until its next call.
+ * an index is below 256, and too stale a state gets none. Under `loading` it scales the columns of
+ * `F`, which come in orthonormal, by the modes' amplitudes, which depend on `gains`, `noise` and
+ * `loading` alone. It leaves a state with neither a channel nor `gains` as it is. What it adds is
+ * valid until its next call.
  *
  * @param coded  chooses for a link with the convolutional code
  */

@@ -28,6 +28,8 @@ typedef struct {
     const pcmb_complex* H_rx; /**< what the receiver believes; NULL for H */
     const pcmb_complex* F;    /**< the precoder, [k][tx][D] */
     const float* gains;       /**< the mode gains, [k][D] */
+    /** 1 less the usual correlation of the channel with what the transmitter knows of it. */
+    float staleness;
 
     /* These override the scheme. Zero or NULL leaves it as it is. */
     pcmb_modulation modulation;

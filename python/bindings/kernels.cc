@@ -124,9 +124,10 @@ py::object copy_of(const T* values, std::vector<size_t> shape)
     return values != nullptr ? py::object(array_of<T>(std::move(shape), values)) : py::none();
 }
 
-py::dict complete(const scheme::sptr& s, const py::object& fields, bool coded)
+py::dict complete(const scheme::sptr& s, const py::object& fields, bool coded, float staleness)
 {
     state csi(s, fields);
+    csi.staleness = staleness;
     const auto adapter = make_handle(pcmb_adapter_create, pcmb_adapter_destroy, s->get());
     call_checked(pcmb_adapt, adapter.get(), coded, &csi);
     const auto precoder = prepare(pcmb_precoder_create, pcmb_precoder_destroy,

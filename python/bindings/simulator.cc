@@ -53,7 +53,8 @@ py::dict draw(const scheme::sptr& s, const py::dict& settings,
     const auto copy = [&](const pcmb_complex* H) {
         return H != nullptr ? py::object(complex_array(shape, H)) : py::none();
     };
-    return py::dict("H"_a = copy(csi.H), "H_tx"_a = copy(csi.H_tx), "H_rx"_a = copy(csi.H_rx));
+    return py::dict("H"_a = copy(csi.H), "H_tx"_a = copy(csi.H_tx), "H_rx"_a = copy(csi.H_rx),
+                    "staleness"_a = csi.staleness);
 }
 
 py::dict complexity(const scheme::sptr& s, bool soft, uint64_t node_budget, double snr_db,

@@ -56,18 +56,21 @@ def _per_channel(name: str, values: ArrayLike, shape: tuple[int, ...], dtype: An
 
 def channel_state(s: Any, H: ArrayLike, noise: float = 0.0, *, coded: bool = False,
                   modulation: Optional[str] = None, streams: Optional[int] = None,
-                  **known: Optional[ArrayLike]) -> ChannelState:
+                  staleness: float = 0.0, **known: Optional[ArrayLike]) -> ChannelState:
     """The state for channels H, [rx, tx] or [..., rx, tx], and the noise power N0.
 
     It adds what the transmitter works out: the precoders F, the mode gains, and the `code_index`
     or `loading` of a code that adapts, chosen for a link with the convolutional code if `coded`.
-    These, H_tx, H_rx, `modulation` and `streams` may be given, as in a `csi` tag.
+    These, H_tx, H_rx, `modulation` and `streams` may be given, as in a `csi` tag. `staleness` is 1
+    less the usual correlation of H with H_tx; above 0.25 the adaptive code is the perfect one.
     """
     channels = np.asarray(H, np.complex64)
     if channels.ndim < 2 or channels.size == 0:
         raise ValueError(f"H has shape {channels.shape}, but must be [rx, tx] or [..., rx, tx]")
     if not 0 <= noise < math.inf:
         raise ValueError(f"noise is {noise}, but must be a power such as s.noise(snr_db)")
+    if not 0 <= staleness <= 1:
+        raise ValueError(f"staleness is {staleness}, but must be from 0 to 1")
     channels = channels.reshape(-1, *channels.shape[-2:])
     count, _, n_tx = channels.shape
     forms = {"H_tx": (channels.shape, np.complex64), "H_rx": (channels.shape, np.complex64),
@@ -78,7 +81,7 @@ def channel_state(s: Any, H: ArrayLike, noise: float = 0.0, *, coded: bool = Fal
     state = ChannelState(channels, float(noise), modulation=modulation, streams=streams,
                          **{name: _per_channel(name, values, *forms[name])
                             for name, values in known.items() if values is not None})
-    added = [native._kernels.complete(s, part, coded) for _, part in state.runs(count)]
+    added = [native._kernels.complete(s, part, coded, staleness) for _, part in state.runs(count)]
     return dataclasses.replace(state, **{name: np.concatenate([part[name] for part in added])
                                          for name in added[0] if added[0][name] is not None})
 

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The adaptive code, loading and --mod auto, through the link command."""
+"""The adaptive code, loading and --mod auto, as users meet them."""
 
 import pytest
+from gnuradio import pcmb
 from modem_rig import command, random_bytes
 
 
@@ -31,3 +32,11 @@ def test_auto_beats_the_default_setting_far_above_its_snr(scheme, link):
     auto, fixed = (link(f"--scheme {scheme} --snr 35 --feedback-loss 0.2 {setting}")
                    for setting in ("--mod auto", "--mod qam16 --rate 2/3"))
     assert auto["goodput_mbps"] > 1.4 * fixed["goodput_mbps"]
+
+
+def test_stale_draws_get_no_codebook_entry():
+    s = pcmb.scheme(code="adaptive")
+    fresh, stale = (pcmb.draw_channels(s, 5, 20, tx_staleness=value) for value in (0.2, 0.3))
+    assert len(fresh.code_index) == 5 and stale.code_index is None
+    with pytest.raises(ValueError, match="staleness is 2"):
+        pcmb.channel_state(s, fresh.H, staleness=2)

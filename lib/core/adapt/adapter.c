@@ -108,6 +108,8 @@ static pcmb_status choose(pcmb_adapter* adapter, bool coded, pcmb_csi* csi, pcmb
         return PCMB_ERROR_MEMORY;
     int32_t* choice = adapter->choice.data;
     if (scheme->code == PCMB_CODE_ADAPTIVE) {
+        if (csi->staleness > PCMB_MOST_ADAPTED_STALENESS)
+            return PCMB_OK;
         pcmb_codebook_choose(pcmb_codebook_find(streams, modulation, error), coded, csi, dim,
                              streams, choice);
         csi->code_index = choice;

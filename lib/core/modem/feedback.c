@@ -124,6 +124,7 @@ static pcmb_status factorise_groups(pcmb_feedback_codec* codec, const report_sha
                          .n_tx = csi->n_tx,
                          .noise = csi->noise,
                          .gains = codec->gains,
+                         .staleness = csi->staleness,
                          .modulation = csi->modulation,
                          .streams = csi->streams};
     return pcmb_svd(means, count, csi->n_rx, csi->n_tx, shape->dim, codec->precoders.data,
@@ -235,6 +236,9 @@ static pcmb_status get_fixed(field_reader* from, size_t bytes, report_shape* sha
     if (shape->choice != CHOICE_NONE) {
         csi->modulation = modulation;
         csi->streams = streams;
+    } else {
+        /* Under the adaptive code, a receiver withholds its choice only for this reason. */
+        csi->staleness = 1;
     }
     if (report->origin.burst == 0 || shape->dim < PCMB_MIN_DIM || shape->dim > PCMB_MAX_DIM ||
         shape->dim > shape->n_tx || shape->carriers < 1 || shape->carriers > MAX_CARRIERS ||

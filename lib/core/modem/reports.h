@@ -10,6 +10,7 @@
 typedef struct {
     pcmb_feedback_codec* writer;
     pcmb_feedback_codec* reader;
+    float staleness;
     struct {
         pcmb_buffer pdu;
         size_t bytes;

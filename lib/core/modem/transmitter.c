@@ -176,6 +176,7 @@ static pcmb_status choose_state(pcmb_transmitter* transmitter, const pcmb_packet
     csi->F = report->csi.F;
     csi->gains = report->csi.gains;
     csi->noise = report->csi.noise;
+    csi->staleness = report->csi.staleness;
     if (frame->choice_fed_back)
         *csi = report->csi;
     return pcmb_adapt(transmitter->adapter, packet->rate != PCMB_RATE_NONE, csi, error);
@@ -237,15 +238,16 @@ pcmb_status pcmb_transmit(pcmb_transmitter* transmitter, const pcmb_packet* pack
     };
     frame_header header;
     burst_map map;
-    if (pcmb_check_ranges(&size, 1, error) != PCMB_OK ||
-        choose_state(transmitter, packet, &csi, &frame, error) < PCMB_OK ||
-        pcmb_modulator_describe(transmitter->modulator, &frame, &header, &map, error) != PCMB_OK)
-        return PCMB_ERROR_ARGUMENT;
-    const uint8_t* bits = code_payload(transmitter, &header, &map, packet->data, error);
+    pcmb_error cause = {0};
+    const uint8_t* bits = NULL;
+    if (pcmb_check_ranges(&size, 1, &cause) == PCMB_OK &&
+        choose_state(transmitter, packet, &csi, &frame, &cause) >= PCMB_OK &&
+        pcmb_modulator_describe(transmitter->modulator, &frame, &header, &map, &cause) == PCMB_OK)
+        bits = code_payload(transmitter, &header, &map, packet->data, &cause);
     const pcmb_complex* sent =
-        bits ? make_codewords(transmitter, &csi, bits, map.codewords, error) : NULL;
-    if (!sent || pcmb_modulate(transmitter->modulator, &frame, sent, burst, error) != PCMB_OK)
-        return PCMB_ERROR_MEMORY;
+        bits ? make_codewords(transmitter, &csi, bits, map.codewords, &cause) : NULL;
+    if (!sent || pcmb_modulate(transmitter->modulator, &frame, sent, burst, &cause) != PCMB_OK)
+        return pcmb_report(error, cause.status, "%s", cause.message);
     transmitter->sent[frame.info.burst] =
         (sent_burst){++transmitter->bursts, packet->transfer, packet->sequence};
     if (info)

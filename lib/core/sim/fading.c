@@ -17,6 +17,7 @@ struct pcmb_fading {
     pcmb_fading_config config;
     size_t size;  /* entries of a matrix */
     double power; /* of an entry before shaping: 1, or the mean of a replay */
+    float staleness;
     doppler_bank* doppler;
     pcmb_complex* replay;
 };
@@ -64,6 +65,35 @@ static bool take_replay(pcmb_fading* fading, pcmb_error* error)
     return true;
 }
 
+/* Between draws `tx_delay` apart. A capture's common phase is arbitrary, and does not count. */
+static double delayed_correlation(const pcmb_fading* fading)
+{
+    const pcmb_fading_config* c = &fading->config;
+    if (c->tx_delay == 0)
+        return 1;
+    if (!c->replay)
+        return c->doppler > 0 ? fabs(j0(2 * M_PI * c->doppler * c->tx_delay)) : 0;
+    double sum = 0;
+    for (size_t k = 0; k < c->replay_count; k++) {
+        const pcmb_complex* known = c->replay + k * fading->size;
+        const pcmb_complex* met = c->replay + (k + c->tx_delay) % c->replay_count * fading->size;
+        double complex overlap = 0;
+        for (size_t i = 0; i < fading->size; i++)
+            overlap += conj(known[i]) * met[i];
+        sum += cabs(overlap);
+    }
+    return sum > 0 ? sum / (fading->power * (double)(c->replay_count * fading->size)) : 0;
+}
+
+/* A line of sight never goes stale. */
+static float staleness_of(const pcmb_fading* fading)
+{
+    const pcmb_fading_config* c = &fading->config;
+    const double scatter = (1 - c->tx_staleness) * delayed_correlation(fading);
+    const double signal = c->tx_error > 0 ? fading->power / (fading->power + c->tx_error) : 1;
+    return (float)fmax(1 - (c->rician_k + scatter) / (c->rician_k + 1) * sqrt(signal), 0);
+}
+
 pcmb_fading* pcmb_fading_create(const pcmb_fading_config* config, pcmb_error* error)
 {
     if (!pcmb_isa(error) || check(config, error) != PCMB_OK)
@@ -81,6 +111,7 @@ pcmb_fading* pcmb_fading_create(const pcmb_fading_config* config, pcmb_error* er
         pcmb_fading_destroy(fading);
         return NULL;
     }
+    fading->staleness = staleness_of(fading);
     return fading;
 }
 
@@ -163,6 +194,7 @@ void pcmb_fading_draw(const pcmb_fading* fading, uint64_t first, size_t count,
     csi->count = count;
     csi->n_rx = c->n_rx;
     csi->n_tx = c->n_tx;
+    csi->staleness = fading->staleness;
     csi->H = storage;
     csi->H_tx = csi->H_rx = NULL;
 

@@ -63,7 +63,8 @@ BOOST_AUTO_TEST_CASE(every_codebook_beats_the_perfect_code_coded_or_not)
             const double snr_db = 3.4 * pcmb_modulation_bits(qam) + 2;
             for (const point& p :
                  {point{dim, qam, snr_db + 3}, point{dim, qam, snr_db - 1, PCMB_RATE_2_3},
-                  point{dim, qam, snr_db, PCMB_RATE_4_5, 0.01}}) {
+                  point{dim, qam, snr_db, PCMB_RATE_4_5, 0.01},
+                  point{dim, qam, snr_db, PCMB_RATE_2_3, 0.1}}) {
                 const uint64_t frames = p.rate == PCMB_RATE_NONE ? 2000 : 200;
                 BOOST_TEST_CONTEXT("D = " << dim << ", " << pcmb_modulation_name(qam) << ", rate "
                                           << pcmb_rate_name(p.rate))
@@ -71,5 +72,16 @@ BOOST_AUTO_TEST_CASE(every_codebook_beats_the_perfect_code_coded_or_not)
                            measure(p, PCMB_CODE_PERFECT, frames).first);
             }
         }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(with_poor_knowledge_the_adaptive_code_is_the_perfect_one)
+{
+    for (const point& p :
+         {point{2, PCMB_QAM16, 22, PCMB_RATE_2_3, 0.3}, point{4, PCMB_QAM4, 12, PCMB_RATE_4_5, 1},
+          point{3, PCMB_QAM64, 25, PCMB_RATE_NONE, 0.5}}) {
+        const double ber = measure(p, PCMB_CODE_PERFECT, 500).first;
+        BOOST_TEST(ber > 0);
+        BOOST_TEST(measure(p, PCMB_CODE_ADAPTIVE, 500).first == ber);
     }
 }

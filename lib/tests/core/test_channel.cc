@@ -192,3 +192,33 @@ BOOST_AUTO_TEST_CASE(channel_applies_each_matrix_in_turn_and_noise_of_the_given_
     }
     BOOST_CHECK(pieces == whole);
 }
+
+BOOST_AUTO_TEST_CASE(staleness_is_one_less_the_correlation_of_the_draws)
+{
+    const cvec capture = [] {
+        pcmb_fading_config slow = rayleigh();
+        slow.doppler = 0.01;
+        return draws(slow, 0, 3000).storage;
+    }();
+    std::vector<pcmb_fading_config> models(7, rayleigh());
+    models[1].tx_staleness = 0.3;
+    models[2].tx_error = 0.5;
+    models[3].tx_delay = models[4].tx_delay = models[5].tx_delay = models[6].tx_delay = 10;
+    models[4].doppler = 0.02;
+    models[5].rician_k = 3;
+    models[5].tx_error = 0.2;
+    models[6].replay = capture.data();
+    models[6].replay_count = 3000;
+    models[6].tx_staleness = 0.2;
+    for (const pcmb_fading_config& model : models) {
+        const size_t count = 6000;
+        const draws drawn(model, 0, count);
+        const pcmb_complex* H = drawn.csi.H;
+        const pcmb_complex* known = drawn.csi.H_tx != nullptr ? drawn.csi.H_tx : H;
+        const double correlation =
+            std::abs(moment(H, known, 6 * count) /
+                     std::sqrt(moment(H, H, 6 * count) * moment(known, known, 6 * count)));
+        BOOST_TEST(std::abs(drawn.csi.staleness - (1 - correlation)) < 0.03,
+                   "model " << &model - models.data() << " has " << drawn.csi.staleness);
+    }
+}

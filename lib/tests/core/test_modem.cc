@@ -426,3 +426,29 @@ BOOST_AUTO_TEST_CASE(impossible_settings_are_refused_with_their_cause)
     check("node budget", [](auto& s) { s.receiver.detector.node_budget = int64_t{1} << 31; });
     check("clock offset", [](auto& s) { s.air.conditions.clock_offset = 40; });
 }
+
+BOOST_AUTO_TEST_CASE(the_adaptive_code_yields_to_the_perfect_one_while_reports_are_too_stale)
+{
+    for (const int dim : {2, 4}) {
+        loop_settings s = small_frames(dim, dim, dim, 3);
+        s.scheme.code = PCMB_CODE_ADAPTIVE;
+        s.packet.modulation = PCMB_QAM4;
+        s.feedback_delay = 30;
+        modem_loop loop(s);
+        int adapted = 0;
+        loop.on_reception = [&](const pcmb_reception& reception) {
+            adapted += reception.frame->csi.code_index != nullptr ? 1 : 0;
+        };
+        // Bursts last about 0.5 ms, so at 25 Hz the channel is new when its report arrives.
+        for (const double doppler_hz : {0, 25, 0}) {
+            BOOST_TEST_INFO_SCOPE("D = " << dim << " at " << doppler_hz << " Hz");
+            s.air.conditions.doppler = doppler_hz / SAMPLE_RATE;
+            pcmb_air_set_conditions(loop.air.get(), &s.air.conditions, nullptr);
+            BOOST_TEST(loop.run(90) >= 88);
+            adapted = 0;
+            BOOST_TEST(loop.run(20) >= 19);
+            BOOST_TEST(loop.last_sent.feedback_id != 0);
+            BOOST_TEST(adapted == (doppler_hz > 0 ? 0 : 20));
+        }
+    }
+}

@@ -1,15 +1,17 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include <pcmb/rate_control.h>
 
-#include "adapt/belief.h"
-#include "adapt/link_model.h"
 #include "base/error.h"
 #include "base/memory.h"
 #include "code/overrides.h"
+#include "modem/header.h"
+#include "modem/plan.h"
+#include "rate/belief.h"
+#include "rate/link_model.h"
 
 #include <math.h>
 
-enum { CRC_BITS = 32, OVERHEAD_SYMBOLS = 14 };
+enum { OVERHEAD_SYMBOLS = 14 };
 
 /* A report whose level moves by this much tells of a new link, so earlier outcomes are void. */
 #define NEW_LINK_DB 4
@@ -53,7 +55,7 @@ static void start_epoch(pcmb_rate_control* control, bool reported)
     control->reported = reported;
     pcmb_belief_start(&control->belief, reported);
     if (!reported)
-        pcmb_link_assume(control->scheme.dim, &control->modes);
+        pcmb_modes_assume(control->scheme.dim, &control->modes);
 }
 
 pcmb_rate_control* pcmb_rate_control_create(const pcmb_scheme* scheme,
@@ -61,8 +63,8 @@ pcmb_rate_control* pcmb_rate_control_create(const pcmb_scheme* scheme,
                                             pcmb_error* error)
 {
     const pcmb_rate_control_config chosen = config ? *config : (pcmb_rate_control_config){0};
-    const int carriers = pcmb_ofdm_carriers(chosen.layout, error);
-    if (carriers == 0)
+    ofdm_plan plan;
+    if (pcmb_plan_init(&plan, chosen.layout, error) != PCMB_OK)
         return NULL;
     if (chosen.overhead < 0) {
         pcmb_report(error, PCMB_ERROR_ARGUMENT, "overhead must be 0 or more samples, not %d",
@@ -72,11 +74,10 @@ pcmb_rate_control* pcmb_rate_control_create(const pcmb_scheme* scheme,
     pcmb_rate_control* control = pcmb_allocate(sizeof *control, error);
     if (!control)
         return NULL;
-    const int size = chosen.layout.fft_size ? chosen.layout.fft_size : 64;
     control->scheme = *scheme;
     control->informed = chosen.two_way;
-    control->carriers = carriers;
-    control->symbol_samples = size + (chosen.layout.prefix ? chosen.layout.prefix : size / 4);
+    control->carriers = plan.carriers;
+    control->symbol_samples = plan.symbol;
     control->overhead =
         chosen.overhead ? chosen.overhead : OVERHEAD_SYMBOLS * control->symbol_samples;
     for (int streams = 1; streams <= scheme->dim; streams++)
@@ -99,7 +100,7 @@ static void take_report(pcmb_rate_control* control, const pcmb_feedback* report)
         return;
     }
     const float level_db = control->modes.level_db;
-    pcmb_link_sample(&report->csi, dim, &control->modes);
+    pcmb_modes_sample(&report->csi, dim, &control->modes);
     if (!control->reported || fabsf(control->modes.level_db - level_db) > NEW_LINK_DB)
         start_epoch(control, true);
     control->informed = true;
@@ -125,7 +126,7 @@ static prospect choose_best(const pcmb_rate_control* control, pcmb_packet* packe
 {
     const size_t bytes =
         packet->bytes < PCMB_MAX_PAYLOAD_BYTES ? packet->bytes : PCMB_MAX_PAYLOAD_BYTES;
-    const size_t bits = 8 * bytes + CRC_BITS;
+    const size_t bits = 8 * (bytes + PAYLOAD_CRC_BYTES);
     size_t coded_bits[PCMB_RATE_7_8 + 1] = {bits};
     for (pcmb_rate rate = PCMB_RATE_1_2; rate <= PCMB_RATE_7_8; rate++)
         coded_bits[rate] = pcmb_bicm_coded_bits(&(pcmb_bicm_config){rate, bits, 1, 0}, NULL);
@@ -139,12 +140,12 @@ static prospect choose_best(const pcmb_rate_control* control, pcmb_packet* packe
     for (format.streams = 1; format.streams <= format.dim; format.streams++) {
         for (format.modulation = PCMB_QAM4; format.modulation <= control->densest[format.streams];
              format.modulation++) {
-            const link_quality quality = pcmb_link_quality(&control->modes, gain, &format);
+            const link_quality quality = pcmb_predict_quality(&control->modes, gain, &format);
             /* From the most robust rate, so that it wins a tie, to none. */
             for (int i = PCMB_RATE_1_2; i <= PCMB_RATE_7_8 + 1; i++) {
                 const pcmb_rate rate = (pcmb_rate)(i % (PCMB_RATE_7_8 + 1));
                 const float threshold_db =
-                    offset_db - pcmb_link_margin(quality, format.modulation, rate, bits);
+                    offset_db - pcmb_predict_margin(quality, format.modulation, rate, bits);
                 const float goodput = pcmb_belief_chance(&control->belief, threshold_db) /
                                       burst_samples(control, &format, coded_bits[rate]);
                 if (goodput <= best.goodput)

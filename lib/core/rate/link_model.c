@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "adapt/link_model.h"
+#include "rate/link_model.h"
 
 #include <pcmb/beam.h>
 #include <pcmb/random.h>
@@ -20,7 +20,7 @@ static const float SNR_SCALE[PCMB_QAM256] = {2, 8.7F, 32, 110};
 /* A few antennas picked blindly fade more than the mean of the modes does. */
 #define BLIND_CHOICE_GAIN 0.75F
 
-void pcmb_link_sample(const pcmb_csi* csi, int dim, link_modes* modes)
+void pcmb_modes_sample(const pcmb_csi* csi, int dim, link_modes* modes)
 {
     modes->count = csi->count < MODEL_CARRIERS ? (int)csi->count : MODEL_CARRIERS;
     float total = 0;
@@ -35,7 +35,7 @@ void pcmb_link_sample(const pcmb_csi* csi, int dim, link_modes* modes)
     modes->level_db = 10 * log10f(total / (float)(modes->count * dim));
 }
 
-void pcmb_link_assume(int dim, link_modes* modes)
+void pcmb_modes_assume(int dim, link_modes* modes)
 {
     float gains[MODEL_CARRIERS * PCMB_MAX_DIM];
     for (int k = 0; k < MODEL_CARRIERS; k++) {
@@ -45,7 +45,7 @@ void pcmb_link_assume(int dim, link_modes* modes)
         pcmb_svd(H, 1, dim, dim, dim, F, gains + (ptrdiff_t)k * dim, NULL);
     }
     const pcmb_csi csi = {.count = MODEL_CARRIERS, .gains = gains, .noise = (float)dim};
-    pcmb_link_sample(&csi, dim, modes);
+    pcmb_modes_sample(&csi, dim, modes);
 }
 
 /* Each stream's SNR. A blind choice of antennas has gains that interlace the channel's. */
@@ -102,7 +102,7 @@ static float effective_db(const float* snr, int count, pcmb_modulation modulatio
     return 10 * log10f(fmaxf(least - scale * logf(sum / (float)count), 1e-9F));
 }
 
-link_quality pcmb_link_quality(const link_modes* modes, float gain, const link_format* format)
+link_quality pcmb_predict_quality(const link_modes* modes, float gain, const link_format* format)
 {
     const int streams = format->streams;
     float snr[MODEL_CARRIERS * PCMB_MAX_DIM] = {0};
@@ -126,8 +126,8 @@ link_quality pcmb_link_quality(const link_modes* modes, float gain, const link_f
                           effective_db(mixed[1], modes->count, format->modulation)};
 }
 
-float pcmb_link_margin(link_quality quality, pcmb_modulation modulation, pcmb_rate rate,
-                       size_t bits)
+float pcmb_predict_margin(link_quality quality, pcmb_modulation modulation, pcmb_rate rate,
+                          size_t bits)
 {
     static const float TOWARD_UNCODED[PCMB_RATE_7_8 + 1] = {1, 0, 0.2F, 0.33F, 0.42F, 0.5F, 0.6F};
     const float db =

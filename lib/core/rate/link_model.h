@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* How much SNR a frame has to spare, predicted from the mode gains. */
-#ifndef PCMB_ADAPT_LINK_MODEL_H
-#define PCMB_ADAPT_LINK_MODEL_H
+#ifndef PCMB_RATE_LINK_MODEL_H
+#define PCMB_RATE_LINK_MODEL_H
 
 #include <pcmb/fec.h>
 #include <pcmb/scheme.h>
@@ -16,10 +16,10 @@ typedef struct {
 } link_modes;
 
 /** @param csi  has `gains` and `noise` */
-void pcmb_link_sample(const pcmb_csi* csi, int dim, link_modes* modes);
+void pcmb_modes_sample(const pcmb_csi* csi, int dim, link_modes* modes);
 
 /** Rayleigh fading at an SNR of 0 dB, to stand for a channel that nobody has reported. */
-void pcmb_link_assume(int dim, link_modes* modes);
+void pcmb_modes_assume(int dim, link_modes* modes);
 
 typedef struct {
     pcmb_code code;
@@ -36,10 +36,10 @@ typedef struct {
 } link_quality;
 
 /** @param gain  raises every mode's SNR */
-link_quality pcmb_link_quality(const link_modes* modes, float gain, const link_format* format);
+link_quality pcmb_predict_quality(const link_modes* modes, float gain, const link_format* format);
 
 /** In dB above the SNR at which half of the frames of this length fail. */
-float pcmb_link_margin(link_quality quality, pcmb_modulation modulation, pcmb_rate rate,
-                       size_t bits);
+float pcmb_predict_margin(link_quality quality, pcmb_modulation modulation, pcmb_rate rate,
+                          size_t bits);
 
 #endif

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "adapt/belief.h"
+#include "rate/belief.h"
 
 #include <math.h>
 

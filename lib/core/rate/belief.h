@@ -5,8 +5,8 @@
  *
  * A frame's threshold is the offset in dB at which it has an even chance.
  */
-#ifndef PCMB_ADAPT_BELIEF_H
-#define PCMB_ADAPT_BELIEF_H
+#ifndef PCMB_RATE_BELIEF_H
+#define PCMB_RATE_BELIEF_H
 
 #include <stdbool.h>
 
