@@ -7,8 +7,11 @@
 
 PCMB_BEGIN_DECLS
 
-/** With a `staleness` above this the perfect code can beat the codebook, so it is sent instead. */
-#define PCMB_MOST_ADAPTED_STALENESS 0.25F
+/**
+ * With a `staleness` above this times (D / n_tx)^2 the perfect code can beat the codebook, so it is
+ * sent instead.
+ */
+#define PCMB_MOST_ADAPTED_STALENESS 0.12F
 
 /** Whether the scheme needs a choice for each channel. */
 PCMB_API bool pcmb_scheme_adapts(const pcmb_scheme* scheme);

@@ -62,7 +62,7 @@ def channel_state(s: Any, H: ArrayLike, noise: float = 0.0, *, coded: bool = Fal
     It adds what the transmitter works out: the precoders F, the mode gains, and the `code_index`
     or `loading` of a code that adapts, chosen for a link with the convolutional code if `coded`.
     These, H_tx, H_rx, `modulation` and `streams` may be given, as in a `csi` tag. `staleness` is 1
-    less the usual correlation of H with H_tx; above 0.25 the adaptive code is the perfect one.
+    less the usual correlation of H with H_tx, which decides whether the code adapts.
     """
     channels = np.asarray(H, np.complex64)
     if channels.ndim < 2 or channels.size == 0:

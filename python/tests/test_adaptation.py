@@ -36,7 +36,8 @@ def test_auto_beats_the_default_setting_far_above_its_snr(scheme, link):
 
 def test_stale_draws_get_no_codebook_entry():
     s = pcmb.scheme(code="adaptive")
-    fresh, stale = (pcmb.draw_channels(s, 5, 20, tx_staleness=value) for value in (0.2, 0.3))
+    fresh, stale = (pcmb.draw_channels(s, 5, 20, tx_staleness=value) for value in (0.1, 0.15))
     assert len(fresh.code_index) == 5 and stale.code_index is None
+    assert pcmb.draw_channels(s, 5, 20, n_tx=4, tx_staleness=0.05).code_index is None
     with pytest.raises(ValueError, match="staleness is 2"):
         pcmb.channel_state(s, fresh.H, staleness=2)

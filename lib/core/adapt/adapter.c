@@ -95,6 +95,13 @@ static pcmb_status add_modes(pcmb_adapter* adapter, pcmb_csi* csi, pcmb_error* e
     return status;
 }
 
+/* Spare transmit antennas even out the gains, which leaves less for the codebook to win. */
+static bool is_too_stale(const pcmb_csi* csi, int dim)
+{
+    const float share = csi->n_tx > dim ? (float)dim / (float)csi->n_tx : 1;
+    return csi->staleness > PCMB_MOST_ADAPTED_STALENESS * share * share;
+}
+
 static pcmb_status choose(pcmb_adapter* adapter, bool coded, pcmb_csi* csi, pcmb_error* error)
 {
     const pcmb_scheme* scheme = &adapter->scheme;
@@ -108,7 +115,7 @@ static pcmb_status choose(pcmb_adapter* adapter, bool coded, pcmb_csi* csi, pcmb
         return PCMB_ERROR_MEMORY;
     int32_t* choice = adapter->choice.data;
     if (scheme->code == PCMB_CODE_ADAPTIVE) {
-        if (csi->staleness > PCMB_MOST_ADAPTED_STALENESS)
+        if (is_too_stale(csi, dim))
             return PCMB_OK;
         pcmb_codebook_choose(pcmb_codebook_find(streams, modulation, error), coded, csi, dim,
                              streams, choice);

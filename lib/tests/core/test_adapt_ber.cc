@@ -78,7 +78,7 @@ BOOST_AUTO_TEST_CASE(every_codebook_beats_the_perfect_code_coded_or_not)
 BOOST_AUTO_TEST_CASE(with_poor_knowledge_the_adaptive_code_is_the_perfect_one)
 {
     for (const point& p :
-         {point{2, PCMB_QAM16, 22, PCMB_RATE_2_3, 0.3}, point{4, PCMB_QAM4, 12, PCMB_RATE_4_5, 1},
+         {point{2, PCMB_QAM16, 22, PCMB_RATE_2_3, 0.15}, point{4, PCMB_QAM4, 12, PCMB_RATE_4_5, 1},
           point{3, PCMB_QAM64, 25, PCMB_RATE_NONE, 0.5}}) {
         const double ber = measure(p, PCMB_CODE_PERFECT, 500).first;
         BOOST_TEST(ber > 0);
