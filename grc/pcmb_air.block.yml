@@ -217,6 +217,7 @@ asserts:
 - ${ min(decay_db, rician_k, gain_spread_db, dc_offset, leakage, clip) >= 0 }
 - ${ 0 <= rx_correlation <= 1 and 0 <= tx_correlation <= 1 }
 - ${ abs(clock_offset) <= 1000 }
+- ${ abs(level_db) <= 160 }
 - ${ 0 <= phase_noise <= sample_rate / 100 }
 - ${ 0 <= skew <= 16 }
 - ${ 0 <= overflow_rate <= sample_rate / 100 }

@@ -38,8 +38,8 @@ PCMB_API void pcmb_fading_destroy(pcmb_fading* fading);
  * Draws number `first` to `first + count - 1`. Each depends on its number and the settings alone.
  *
  * @param storage  room for 3 * count * n_rx * n_tx values
- * @param csi      gets `count`, the antenna counts, `staleness` and `H`, and `H_tx` and `H_rx`
- * (NULL where that end knows the channel exactly), which point into `storage`
+ * @param csi      gets `count`, the antenna counts, `staleness`, and `H`, `H_tx` and `H_rx`, which
+ *                 point into `storage`; a view is NULL where that end knows the channel exactly
  */
 PCMB_API void pcmb_fading_draw(const pcmb_fading* fading, uint64_t first, size_t count,
                                pcmb_complex* storage, pcmb_csi* csi);

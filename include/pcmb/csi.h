@@ -28,14 +28,15 @@ typedef struct {
     const pcmb_complex* H_rx; /**< what the receiver believes; NULL for H */
     const pcmb_complex* F;    /**< the precoder, [k][tx][D] */
     const float* gains;       /**< the mode gains, [k][D] */
-    /** 1 less the usual correlation of the channel with what the transmitter knows of it. */
-    float staleness;
 
     /* These override the scheme. Zero or NULL leaves it as it is. */
     pcmb_modulation modulation;
     int streams;               /**< only the first so many modes carry data, at full total power */
     const int32_t* code_index; /**< the codebook entry of an adaptive code, [k] */
     const int32_t* loading;    /**< bits per mode, [k][D], with the same sum for each k */
+
+    /** 1 less the usual correlation of the channel with what the transmitter knows of it. */
+    float staleness;
 } pcmb_csi;
 
 PCMB_END_DECLS

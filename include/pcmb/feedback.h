@@ -38,8 +38,8 @@ PCMB_API void pcmb_feedback_codec_destroy(pcmb_feedback_codec* codec);
  * the PDU would otherwise be too large.
  *
  * @param coded  whether the link has the convolutional code, which the choice depends on
- * @param csi    `H` for each subcarrier with entries of about unit power, `noise`, and the
- *               `modulation` and `streams` in use
+ * @param csi    `H` for each subcarrier with entries of about unit power, `noise`, the
+ *               `modulation` and `streams` in use, and `staleness`, which may rule out a choice
  * @return the PDU, or NULL
  */
 PCMB_API const uint8_t* pcmb_feedback_write(pcmb_feedback_codec* codec, const pcmb_scheme* scheme,
@@ -54,6 +54,7 @@ typedef struct {
     /**
      * One matrix per subcarrier: `F` with orthonormal columns, `gains`, `noise` and `n_tx`, and no
      * `H`. With `code_index` or `loading` come the `modulation` and `streams` that they suit.
+     * Without them `staleness` is 1, so that pcmb_adapt() makes no choice of an entry either.
      */
     pcmb_csi csi;
 } pcmb_feedback;

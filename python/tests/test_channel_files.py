@@ -183,9 +183,11 @@ def test_columns_that_are_not_real_and_imaginary_parts_are_not_paired(tmp_path):
     path.write_text(table([[f"h{rx}{tx}" for rx, tx in ENTRIES], *H.real.reshape(5, 6)]))
     expect(path, H.real)
     polar = [f"S{rx}{tx} ({unit})" for rx, tx in ENTRIES for unit in ("dB", "deg")]
-    path.write_text(table([polar]) + PAIRS)
-    with pytest.raises(ValueError, match="magnitudes or phases"):
-        load_channels(path)
+    names = [f"h{rx}{tx}" for rx, tx in ENTRIES for _ in "mp"]
+    for headings in ([polar], [names, ["dB", "deg"] * 6], [names, ["[abs]", "[phase]"] * 6]):
+        path.write_text(table(headings) + PAIRS)
+        with pytest.raises(ValueError, match="magnitudes or phases"):
+            load_channels(path)
     path.write_text(table([["snr_db", *(f"h{rx}{tx}" for rx, tx in ENTRIES for _ in "ri")],
                            *([20, *row] for row in pairs(H))]))
     expect(path)

@@ -121,7 +121,8 @@ def test_collection_gives_an_antenna_for_each_stream(folder):
     assert folder.delivers(index)
     with pytest.raises(ValueError, match="is the input"):
         command("rx", index, "--from", index)
-    for streams in (None, [], [7], [[]], [{"hash": ""}], [["a", ""]] * 17):
+    for streams in (None, [], [7], [[]], [{"hash": ""}], [["a", ""]] * 17,
+                    [["a", ""], ["sub/a", ""]]):
         index.write_text(json.dumps({"collection": {"core:streams": streams}}))
         with pytest.raises(ValueError, match="core:streams"):
             folder.receive(index)

@@ -13,7 +13,8 @@ namespace gr::pcmb
  *
  * It draws one channel for each frame, or one for each codeword until the first `frame` tag. A
  * `csi` tag on the input gives its overrides and unknown keys to the tags that follow it. For
- * the codes `adaptive` and `loading` it also makes the transmitter's choice for each draw.
+ * the codes `adaptive` and `loading` it also makes the transmitter's choice for each draw,
+ * which for `adaptive` is no index if the model makes its knowledge too stale.
  */
 class PCMB_API fading_source : public link_block
 {

@@ -71,7 +71,9 @@ SIMD_INLINE void try_level(const lane_sizes* s, int total, int index, bool soft,
     const int level = 2 * index + 1 - (1 << total / 2);
     const int needed_bits = soft && level == -1 ? 0 : 32 - __builtin_clz((unsigned)abs(level));
     c->folds = most_bits(total - needed_bits);
-    c->upper = top_metric(z[1], s->o.R[1][1], (float)level);
+    /* The first element's LLRs are differences of sums with this, so there it must stay small. */
+    const vf rest = z[1] - s->o.R[1][1] * (float)level;
+    c->upper = soft ? rest * rest : top_metric(z[1], s->o.R[1][1], (float)level);
     if (c->folds < most_bits(total) && (soft || needed_bits > 1))
         c->upper += vf_select(s->reaches[c->folds + 1], vf_set(INFINITY), vf_set(0));
     fold(s, z[0] - s->o.R[0][1] * (float)level, c->folds, c->folded);

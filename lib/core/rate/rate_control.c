@@ -30,6 +30,7 @@ struct pcmb_rate_control {
     pcmb_modulation densest[PCMB_MAX_DIM + 1]; /* by streams */
 
     bool reported; /* `modes` are from a report */
+    bool stale;    /* that report rules out the codebook */
     bool informed; /* there is a way back from the receiver */
     link_modes modes;
     link_belief belief;
@@ -104,6 +105,7 @@ static void take_report(pcmb_rate_control* control, const pcmb_feedback* report)
     if (!control->reported || fabsf(control->modes.level_db - level_db) > NEW_LINK_DB)
         start_epoch(control, true);
     control->informed = true;
+    control->stale = report->csi.staleness > 0;
 }
 
 /* Codewords fill the subcarriers D OFDM symbols at a time. */
@@ -136,6 +138,8 @@ static prospect choose_best(const pcmb_rate_control* control, pcmb_packet* packe
     link_format format = {.code = control->scheme.code,
                           .dim = control->scheme.dim,
                           .precoded = control->reported && !control->scheme.open_loop};
+    if (format.code == PCMB_CODE_ADAPTIVE && control->stale)
+        format.code = PCMB_CODE_PERFECT;
     prospect best = {-1, 0};
     for (format.streams = 1; format.streams <= format.dim; format.streams++) {
         for (format.modulation = PCMB_QAM4; format.modulation <= control->densest[format.streams];

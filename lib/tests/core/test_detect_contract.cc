@@ -5,6 +5,7 @@
 #include <pcmb/beam.h>
 
 #include <functional>
+#include <numeric>
 
 using namespace test;
 
@@ -114,6 +115,25 @@ BOOST_AUTO_TEST_CASE(a_codeword_alone_gives_what_it_gives_among_others)
             BOOST_TEST(alone.searches_cut() == together.searches_cut());
         }
     });
+}
+
+BOOST_AUTO_TEST_CASE(mixed_sizes_keep_the_llrs_of_a_weak_first_mode)
+{
+    const auto scheme = make_scheme(2, PCMB_QAM16, PCMB_CODE_ADAPTIVE);
+    std::vector<int32_t> entries(40);
+    std::iota(entries.begin(), entries.end(), 0);
+    trial t(scheme.get(), entries.size(), 80);
+    t.csi.code_index = entries.data();
+    for (size_t i = 0; i < t.gains.size(); i++)
+        t.gains[i] = i % 2 == 0 ? 1e-3F : 1;
+    const auto together = receiver(t.send(entries.size())).soft();
+    receiver alone(t);
+    for (size_t k = 0; k < t.count; k++) {
+        alone.set_csi(t.only(k));
+        const float* mixed = &together[k * t.codeword_bits];
+        for (const float llr : alone.soft(k, 1))
+            BOOST_REQUIRE_SMALL((*mixed++ - llr) / (std::abs(llr) + 1), 0.05F);
+    }
 }
 
 BOOST_AUTO_TEST_CASE(split_and_combined_input_agree)

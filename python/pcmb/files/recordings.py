@@ -189,8 +189,10 @@ def read_collection(path: str) -> list[str]:
              for each in (streams if isinstance(streams, list) else ())]
     if not 0 < len(names) <= pcmb.MAX_ANTENNAS or not all(isinstance(name, str) for name in names):
         raise ValueError(f"{path}: core:streams must name from 1 to {pcmb.MAX_ANTENNAS} recordings")
-    return [os.path.join(os.path.dirname(path), os.path.basename(str(name)) + META)
-            for name in names]
+    if apart := [name for name in names if os.path.basename(str(name)) != name]:
+        raise ValueError(f"{path}: core:streams names {apart[0]!r}, but a collection's recordings "
+                         "must lie beside it")
+    return [os.path.join(os.path.dirname(path), f"{name}{META}") for name in names]
 
 
 def file_names(names: Names) -> list[str]:

@@ -91,13 +91,21 @@ def find_delimiter(lines: list[str]) -> str:
 
 
 def find_headings(rows: list[Row], width: int) -> list[str]:
-    """Of the rows that span the table, the most varied: a row of units repeats itself."""
+    """Of the rows that span the table, the most varied: a row of units repeats itself.
+
+    Units that tell of magnitudes or phases are added to it.
+    """
     candidates = []
     for _, cells in reversed(rows):
         start = 1 if cells[0] == "#" and len(cells) > width else 0
         if sum(map(bool, cells[start:])) >= max(width - 1, 1):
             candidates.append([cell.lstrip("#% ") for cell in cells[start:]])
-    return max(candidates, key=lambda cells: len(set(cells[:width])), default=[])
+    headings = max(candidates, key=lambda cells: len(set(cells[:width])), default=[])
+    for cells in candidates:
+        for at, cell in enumerate(cells[:len(headings)]):
+            if cell.strip("()[] ").lower() in POLAR_UNITS | POLAR_WORDS:
+                headings[at] += f" {cell}"
+    return headings
 
 
 def find_data(rows: list[Row]) -> tuple[list[str], list[Row]]:
