@@ -9,6 +9,7 @@
  * A state is the last six inputs, the newest highest. States 2j and 2j + 1 lead to j and j + 32.
  * Both generators tap both ends, so the two branches into a state cost x and -x.
  */
+#include "base/bits.h"
 #include "fec/trellis.h"
 #include "simd/shorts.h"
 
@@ -180,22 +181,20 @@ SIMD_INLINE uint64_t retreat(uint64_t* state, const uint32_t* decisions)
     memcpy(&all, decisions, sizeof all);
     if (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
         all = all << HALF | all >> HALF;
-    const uint64_t bit = all >> (*state % FEC_STATES) & 1;
+    const uint64_t bit = all >> ((unsigned)*state % FEC_STATES) & 1;
     *state = 2 * *state + bit;
     return bit;
 }
 
-/** Undoes advance_twice(), given the same `decisions`. The later input goes to output[next]. */
-SIMD_INLINE void retreat_twice(uint64_t* state, const uint32_t* decisions, ptrdiff_t next,
-                               uint8_t* output)
+/** Undoes advance_twice(), given the same `decisions`. Its inputs become the state's lowest bits.
+ */
+SIMD_INLINE void retreat_twice(uint64_t* state, const uint32_t* decisions, ptrdiff_t next)
 {
-    const uint32_t if_even = decisions[0] >> (*state % HALF);
-    const uint32_t if_odd = decisions[1] >> (*state % HALF);
-    const uint64_t odd = retreat(state, decisions + 2 * next);
-    const uint64_t bit = (if_even & (odd ^ 1)) | (if_odd & odd);
-    *state = 2 * *state + bit;
-    output[next] = (uint8_t)odd;
-    output[0] = (uint8_t)bit;
+    const unsigned place = (unsigned)*state % HALF;
+    const uint32_t if_even = decisions[0] >> place;
+    const uint32_t if_odd = decisions[1] >> place;
+    const uint32_t odd = (uint32_t)retreat(state, decisions + 2 * next);
+    *state = 2 * *state + ((if_even & 1) ^ ((if_even ^ if_odd) & odd));
 }
 
 int64_t SIMD_NAME(pcmb_fec_viterbi)(const int16_t* soft, const uint32_t* places, size_t bits,
@@ -237,10 +236,25 @@ int64_t SIMD_NAME(pcmb_fec_viterbi)(const int16_t* soft, const uint32_t* places,
         t--;
         output[t - FEC_MEMORY] = (uint8_t)retreat(&front, decisions + 2 * t);
     }
+    /* The states collect the inputs, so eight can be stored at once. */
+    while (t >= FEC_MEMORY + 8) {
+#pragma GCC unroll 4
+        for (int i = 0; i < 4; i++) {
+            t -= 2;
+            retreat_twice(&front, decisions + 2 * t, 1);
+            retreat_twice(&back, decisions + 2 * (last - t), -1);
+        }
+        bits_store(__builtin_bswap64(bits_spread((uint8_t)front)), output + t - FEC_MEMORY);
+        bits_store(bits_spread((uint8_t)back), output + last - t - 7);
+    }
     while (t > FEC_MEMORY) {
         t -= 2;
-        retreat_twice(&front, decisions + 2 * t, 1, output + t - FEC_MEMORY);
-        retreat_twice(&back, decisions + 2 * (last - t), -1, output + last - t);
+        retreat_twice(&front, decisions + 2 * t, 1);
+        retreat_twice(&back, decisions + 2 * (last - t), -1);
+        for (size_t i = 0; i < 2; i++) {
+            output[t - FEC_MEMORY + i] = front >> i & 1;
+            output[last - t - i] = back >> i & 1;
+        }
     }
     return -cost;
 }
