@@ -28,6 +28,16 @@ size_t calls_in_a_turn(const job& timed)
     return calls;
 }
 
+/**
+ * The median of the five fastest. A virtual core has rare turns that are far faster than the rest,
+ * and one job alone may get them.
+ */
+double undisturbed(std::vector<double> rates)
+{
+    std::sort(rates.begin(), rates.end(), std::greater<>());
+    return rates[std::min<size_t>(rates.size(), 5) / 2];
+}
+
 std::map<std::string, std::function<row()>>& registry()
 {
     static std::map<std::string, std::function<row()>> rows;
@@ -61,15 +71,17 @@ std::vector<double> rates(const std::vector<job>& jobs, double budget)
 {
     std::vector<size_t> calls(jobs.size());
     std::transform(jobs.begin(), jobs.end(), calls.begin(), calls_in_a_turn);
-    std::vector<double> best(jobs.size());
+    std::vector<std::vector<double>> turns(jobs.size());
     const double end = seconds(CLOCK_THREAD_CPUTIME_ID) + budget * effort();
     for (int round = 0; round < FEWEST_ROUNDS || seconds(CLOCK_THREAD_CPUTIME_ID) < end; round++) {
         for (size_t i = 0; i < jobs.size(); i++) {
             const double work = jobs[i].work * static_cast<double>(calls[i]);
-            best[i] = std::max(best[i], work / time_calls(jobs[i], calls[i]));
+            turns[i].push_back(work / time_calls(jobs[i], calls[i]));
         }
     }
-    return best;
+    std::vector<double> each(jobs.size());
+    std::transform(turns.begin(), turns.end(), each.begin(), undisturbed);
+    return each;
 }
 
 row compare(const job& ours, const std::string& peer, const std::vector<job>& ways)

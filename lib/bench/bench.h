@@ -48,8 +48,8 @@ private:
 
 /**
  * The work that each job does in a second of this thread's CPU time. The jobs take turns of a few
- * milliseconds, and the best turn of each counts, so other programs disturb them little and alike.
- * Keep one call short: a slow peer may be given the first part of the input only.
+ * milliseconds, and the third best turn of each counts, so other programs disturb them little and
+ * alike. Keep one call short: a slow peer may be given the first part of the input only.
  *
  * @param budget  CPU seconds for all the jobs together; `--effort` scales it
  */

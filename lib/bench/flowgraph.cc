@@ -21,6 +21,7 @@
 #include <pcmb/random.h>
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <chrono>
 #include <cstring>
@@ -269,19 +270,21 @@ bench::row through_scheduler(const bench::detection_case& c, bool on_one_core)
     // Long enough that what the buffers hold at either end of the timing is a small part.
     constexpr double run_seconds = 0.04;
     const bench::job kernels = {stream.bits(STATES), [&] { stream.through_kernels(STATES); }};
-    double alone = bench::rates({kernels}, 0)[0];
-    const size_t tags = STATES + static_cast<size_t>(run_seconds * alone / stream.bits(1));
+    const double expected = bench::rates({kernels}, 0)[0];
+    const size_t tags = STATES + static_cast<size_t>(run_seconds * expected / stream.bits(1));
 
     std::optional<bench::one_core> pinned;
     if (on_one_core)
         pinned.emplace();
-    double ours = 0;
-    double copies = 0;
-    for (int round = 0; round < 1 + (on_one_core ? 6 : 2) * bench::effort(); round++) {
-        ours = std::max(ours, stream.through_blocks(tags));
-        copies = std::max(copies, stream.through_copies(tags));
-        alone = std::max(alone, bench::rates({kernels}, 0)[0]);
-    }
+    // The round with the median ratio counts. Its three rates met the machine in one state.
+    std::vector<std::array<double, 3>> rounds;
+    for (int round = 0; round < 1 + (on_one_core ? 8 : 2) * bench::effort(); round++)
+        rounds.push_back({stream.through_blocks(tags), stream.through_copies(tags),
+                          bench::rates({kernels}, 0)[0]});
+    std::sort(rounds.begin(), rounds.end(), [](const auto& a, const auto& b) {
+        return a[0] / std::min(a[1], a[2]) < b[0] / std::min(b[1], b[2]);
+    });
+    const auto [ours, copies, alone] = rounds[rounds.size() / 2];
     bench::row row;
     row.value = ours / 1e6;
     row.peer = copies < alone ? "pass-through blocks" : "the kernels alone";
