@@ -69,11 +69,12 @@ def test_coded_frames_arrive_and_the_loop_closes(s, settings, capfd):
 
 @pytest.mark.parametrize("cut", [10_000_000, 100])
 def test_bits_with_no_frames_arrive_and_the_loop_closes(cut):
-    bits = random_bits(16 * 832 * 12 + 16 * 5)
+    # The buffers of the loop hold up to 14 of these bursts, which may all go before a report.
+    bits = random_bits(16 * 832 * 40 + 16 * 5)
     chain = Chain(pcmb.scheme(), bits, None, n_rx=3)
     assert np.array_equal(chain.outcome(cut).data, bits)
     stream = received(chain.Y)
-    assert stream.offsets("csi") == stream.offsets("frame") == list(range(0, 832 * 13, 832))
+    assert stream.offsets("csi") == stream.offsets("frame") == list(range(0, 832 * 41, 832))
     assert chain.ages()[-1] > 0
 
 

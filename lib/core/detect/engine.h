@@ -73,9 +73,9 @@ typedef struct {
     /* For the thread detector only. */
     int group_count;
     mode_group groups[PCMB_MAX_DIM];
-    int sizes_row; /**< 0 unless lanes differ in size: half the levels of the first element's axis
-                    */
-    bool is_bare;  /**< with such a row: every G is diagonal */
+    /** 0 unless lanes differ in size. The row has half the levels of the first element's axis. */
+    int sizes_row;
+    bool is_bare; /**< with such a row: every G is diagonal */
 } shape_class;
 
 /** What bounds the searches, and what they report. */
