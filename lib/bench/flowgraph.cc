@@ -277,10 +277,11 @@ bench::row through_scheduler(const bench::detection_case& c, bool on_one_core)
     if (on_one_core)
         pinned.emplace();
     // The round with the median ratio counts. Its three rates met the machine in one state.
-    std::vector<std::array<double, 3>> rounds;
-    for (int round = 0; round < 1 + (on_one_core ? 8 : 2) * bench::effort(); round++)
-        rounds.push_back({stream.through_blocks(tags), stream.through_copies(tags),
-                          bench::rates({kernels}, 0)[0]});
+    std::vector<std::array<double, 3>> rounds(
+        1 + static_cast<size_t>((on_one_core ? 8 : 2) * bench::effort()));
+    for (auto& round : rounds)
+        round = {stream.through_blocks(tags), stream.through_copies(tags),
+                 bench::rates({kernels}, 0)[0]};
     std::sort(rounds.begin(), rounds.end(), [](const auto& a, const auto& b) {
         return a[0] / std::min(a[1], a[2]) < b[0] / std::min(b[1], b[2]);
     });

@@ -100,7 +100,7 @@ def find_headings(rows: list[Row], width: int) -> list[str]:
         start = 1 if cells[0] == "#" and len(cells) > width else 0
         if sum(map(bool, cells[start:])) >= max(width - 1, 1):
             candidates.append([cell.lstrip("#% ") for cell in cells[start:]])
-    headings = max(candidates, key=lambda cells: len(set(cells[:width])), default=[])
+    headings: list[str] = max(candidates, key=lambda cells: len(set(cells[:width])), default=[])
     for cells in candidates:
         for at, cell in enumerate(cells[:len(headings)]):
             if cell.strip("()[] ").lower() in POLAR_UNITS | POLAR_WORDS:
