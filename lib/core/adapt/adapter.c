@@ -3,10 +3,8 @@
 #include <pcmb/beam.h>
 
 #include "adapt/loading.h"
-#include "base/error.h"
 #include "base/memory.h"
 #include "code/codebook.h"
-#include "code/constellation.h"
 #include "code/csi_check.h"
 #include "code/overrides.h"
 
@@ -23,7 +21,7 @@ struct pcmb_adapter {
 
 bool pcmb_scheme_adapts(const pcmb_scheme* scheme)
 {
-    return scheme->code == PCMB_CODE_ADAPTIVE || scheme->code == PCMB_CODE_LOADING;
+    return code_adapts(scheme->code);
 }
 
 pcmb_adapter* pcmb_adapter_create(const pcmb_scheme* scheme, pcmb_error* error)
@@ -108,9 +106,8 @@ static pcmb_status choose(pcmb_adapter* adapter, bool coded, pcmb_csi* csi, pcmb
     const int dim = scheme->dim;
     const pcmb_modulation modulation = override_modulation(scheme, csi);
     const int streams = override_streams(scheme, csi);
-    if (modulation_is_hex(modulation))
-        return pcmb_report(error, PCMB_ERROR_ARGUMENT, "code '%s' needs QAM, not %s",
-                           pcmb_code_name(scheme->code), pcmb_modulation_name(modulation));
+    if (pcmb_check_code_suits(scheme->code, modulation, error) != PCMB_OK)
+        return PCMB_ERROR_ARGUMENT;
     if (pcmb_buffer_reserve(&adapter->choice, csi->count * dim * sizeof(int32_t), error) != PCMB_OK)
         return PCMB_ERROR_MEMORY;
     int32_t* choice = adapter->choice.data;

@@ -46,6 +46,11 @@ static inline uint64_t bits_spread(uint8_t byte)
     return byte * BITS_DIAGONAL >> 7U & BITS_LOWEST;
 }
 
+static inline uint64_t bits_spread_lowest_first(uint8_t byte)
+{
+    return __builtin_bswap64(bits_spread(byte));
+}
+
 /** These take the most significant bit first. */
 static inline void bits_pack(const uint8_t* bits, size_t byte_count, uint8_t* bytes)
 {

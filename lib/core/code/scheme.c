@@ -33,6 +33,14 @@ pcmb_status pcmb_code_parse(const char* name, pcmb_code* code, pcmb_error* error
                        name ? name : "");
 }
 
+pcmb_status pcmb_check_code_suits(pcmb_code code, pcmb_modulation modulation, pcmb_error* error)
+{
+    if (!code_adapts(code) || !modulation_is_hex(modulation))
+        return PCMB_OK;
+    return pcmb_report(error, PCMB_ERROR_ARGUMENT, "code '%s' needs QAM, not %s",
+                       pcmb_code_name(code), pcmb_modulation_name(modulation));
+}
+
 static pcmb_status check_kind(const pcmb_scheme_config* config, pcmb_error* error)
 {
     const char* code = pcmb_code_name(config->code);
@@ -43,11 +51,10 @@ static pcmb_status check_kind(const pcmb_scheme_config* config, pcmb_error* erro
         return pcmb_report(error, PCMB_ERROR_ARGUMENT, "%d is no modulation", config->modulation);
     if (!code)
         return pcmb_report(error, PCMB_ERROR_ARGUMENT, "%d is no code", config->code);
-    if (config->code != PCMB_CODE_ADAPTIVE && config->code != PCMB_CODE_LOADING)
+    if (!code_adapts(config->code))
         return PCMB_OK;
-    if (modulation_is_hex(config->modulation))
-        return pcmb_report(error, PCMB_ERROR_ARGUMENT, "code '%s' needs QAM, not %s", code,
-                           pcmb_modulation_name(config->modulation));
+    if (pcmb_check_code_suits(config->code, config->modulation, error) != PCMB_OK)
+        return PCMB_ERROR_ARGUMENT;
     if (config->open_loop)
         return pcmb_report(error, PCMB_ERROR_ARGUMENT,
                            "code '%s' follows the channel, so it needs beamforming", code);

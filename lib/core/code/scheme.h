@@ -51,6 +51,14 @@ struct pcmb_scheme {
     thread_code base; /**< with no overrides */
 };
 
+static inline bool code_adapts(pcmb_code code)
+{
+    return code == PCMB_CODE_ADAPTIVE || code == PCMB_CODE_LOADING;
+}
+
+/** Refuses HEX under a code that adapts. */
+pcmb_status pcmb_check_code_suits(pcmb_code code, pcmb_modulation modulation, pcmb_error* error);
+
 bool pcmb_scheme_equal(const pcmb_scheme* a, const pcmb_scheme* b);
 
 /** Derives the other fields from `modulation` and `G`. */

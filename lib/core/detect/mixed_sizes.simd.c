@@ -173,7 +173,7 @@ typedef enum { DECIDE, WEIGH, WEIGH_BARE } method;
 SIMD_INLINE bool detect(const detect_job* shared, int total, method how)
 {
     detect_job job = *shared;
-    job.is_dealt = false;
+    job.is_dealt = false; /* it never is, and as a constant that drops the code for dealing */
     const two_mode_layout layout = layout_of(job.engine);
     bool not_finite = false;
     for (size_t first = 0; first < job.count; first += LANES) {

@@ -186,8 +186,7 @@ SIMD_INLINE uint64_t retreat(uint64_t* state, const uint32_t* decisions)
     return bit;
 }
 
-/** Undoes advance_twice(), given the same `decisions`. Its inputs become the state's lowest bits.
- */
+/** Undoes advance_twice(), given the same `decisions`. Its inputs end up lowest in the state. */
 SIMD_INLINE void retreat_twice(uint64_t* state, const uint32_t* decisions, ptrdiff_t next)
 {
     const unsigned place = (unsigned)*state % HALF;
@@ -244,7 +243,7 @@ int64_t SIMD_NAME(pcmb_fec_viterbi)(const int16_t* soft, const uint32_t* places,
             retreat_twice(&front, decisions + 2 * t, 1);
             retreat_twice(&back, decisions + 2 * (last - t), -1);
         }
-        bits_store(__builtin_bswap64(bits_spread((uint8_t)front)), output + t - FEC_MEMORY);
+        bits_store(bits_spread_lowest_first((uint8_t)front), output + t - FEC_MEMORY);
         bits_store(bits_spread((uint8_t)back), output + last - t - 7);
     }
     while (t > FEC_MEMORY) {

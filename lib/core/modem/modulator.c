@@ -9,7 +9,6 @@
 #include "modem/signalling.h"
 #include "modem/synthesis.h"
 
-#include <pcmb/adapt.h>
 #include <pcmb/beam.h>
 
 enum { DEFAULT_GAP = 96, MAX_GAP = 1 << 16 };
@@ -78,9 +77,8 @@ static pcmb_status describe_size(const pcmb_scheme* scheme, const pcmb_csi* csi,
     header->modulation = override_modulation(scheme, csi);
     header->streams = override_streams(scheme, csi);
     /* The receiver makes its scheme from the header's code and modulation. */
-    if (pcmb_scheme_adapts(scheme) && modulation_is_hex(header->modulation))
-        return pcmb_report(error, PCMB_ERROR_ARGUMENT, "code '%s' needs QAM, not %s",
-                           pcmb_code_name(scheme->code), pcmb_modulation_name(header->modulation));
+    if (pcmb_check_code_suits(scheme->code, header->modulation, error) != PCMB_OK)
+        return PCMB_ERROR_ARGUMENT;
     if (bits == header->streams * pcmb_modulation_bits(header->modulation))
         return PCMB_OK;
     for (header->streams = scheme->dim; header->streams > 0; header->streams--) {

@@ -37,7 +37,7 @@ void pcmb_random_bits(uint64_t key, uint64_t first, size_t count, uint8_t* bits)
         uint64_t word = pcmb_random_word(key, first / 64) >> skipped;
         size_t i = 0;
         for (; i + 8 <= taken; i += 8, word >>= 8U)
-            bits_store(__builtin_bswap64(bits_spread((uint8_t)word)), bits + i); /* lowest first */
+            bits_store(bits_spread_lowest_first((uint8_t)word), bits + i);
         for (; i < taken; i++, word >>= 1U)
             bits[i] = word & 1U;
         first += taken;

@@ -30,7 +30,6 @@ struct pcmb_rate_control {
     pcmb_modulation densest[PCMB_MAX_DIM + 1]; /* by streams */
 
     bool reported; /* `modes` are from a report */
-    bool stale;    /* that report rules out the codebook */
     bool informed; /* there is a way back from the receiver */
     link_modes modes;
     link_belief belief;
@@ -105,7 +104,6 @@ static void take_report(pcmb_rate_control* control, const pcmb_feedback* report)
     if (!control->reported || fabsf(control->modes.level_db - level_db) > NEW_LINK_DB)
         start_epoch(control, true);
     control->informed = true;
-    control->stale = report->csi.staleness > 0;
 }
 
 /* Codewords fill the subcarriers D OFDM symbols at a time. */
@@ -124,7 +122,7 @@ typedef struct {
 } prospect;
 
 /* The model is evaluated at the likeliest offset, and taken to move dB for dB around it. */
-static prospect choose_best(const pcmb_rate_control* control, pcmb_packet* packet)
+static prospect choose_best(const pcmb_rate_control* control, pcmb_code code, pcmb_packet* packet)
 {
     const size_t bytes =
         packet->bytes < PCMB_MAX_PAYLOAD_BYTES ? packet->bytes : PCMB_MAX_PAYLOAD_BYTES;
@@ -135,11 +133,9 @@ static prospect choose_best(const pcmb_rate_control* control, pcmb_packet* packe
 
     const float offset_db = control->belief.mean_db;
     const float gain = powf(10, offset_db / 10);
-    link_format format = {.code = control->scheme.code,
+    link_format format = {.code = code,
                           .dim = control->scheme.dim,
                           .precoded = control->reported && !control->scheme.open_loop};
-    if (format.code == PCMB_CODE_ADAPTIVE && control->stale)
-        format.code = PCMB_CODE_PERFECT;
     prospect best = {-1, 0};
     for (format.streams = 1; format.streams <= format.dim; format.streams++) {
         for (format.modulation = PCMB_QAM4; format.modulation <= control->densest[format.streams];
@@ -170,8 +166,11 @@ void pcmb_rate_control_choose(pcmb_rate_control* control, const pcmb_feedback* r
                               pcmb_packet* packet)
 {
     take_report(control, report);
-    control->sent[packet->sequence % PCMB_RATE_CONTROL_MEMORY] =
-        (sent_frame){packet->sequence, control->epoch, choose_best(control, packet).threshold_db};
+    const bool falls_back =
+        control->scheme.code == PCMB_CODE_ADAPTIVE && report && report->csi.staleness > 0;
+    const pcmb_code code = falls_back ? PCMB_CODE_PERFECT : control->scheme.code;
+    control->sent[packet->sequence % PCMB_RATE_CONTROL_MEMORY] = (sent_frame){
+        packet->sequence, control->epoch, choose_best(control, code, packet).threshold_db};
 }
 
 void pcmb_rate_control_observe(pcmb_rate_control* control, uint16_t sequence, bool delivered)
